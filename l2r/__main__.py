@@ -1,0 +1,3 @@
+from l2r.cli.main import main
+
+main()

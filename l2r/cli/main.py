@@ -1,0 +1,73 @@
+"""Picks the command, parses its flags, and turns a user's mistake into one line and exit status 2.
+
+A command is a module with a dataclass `Options`, whose docstrings are its help, and a function `run(options)`.
+It imports what is slow inside `run`, so that help is instant.
+"""
+
+import contextlib
+import io
+import os
+import re
+import sys
+from importlib import import_module
+from typing import Any
+
+from l2r.errors import InputError, unknown
+
+COMMANDS = {
+    "train": "meta-learn a regret minimizer for a distribution of games",
+    "evaluate": "compare a learned minimizer with the classical ones",
+    "solve": "solve a matrix, a Gambit file or an OpenSpiel game",
+    "river": "solve a river spot of no-limit hold'em",
+    "list": "list the distributions, algorithms and checkpoints",
+}
+
+
+def main(arguments: list[str] | None = None) -> None:
+    name, *flags = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    try:
+        _dispatch(name, flags)
+        sys.stdout.flush()
+    except InputError as error:
+        from l2r.report.terminal import printable
+
+        print(f"l2r: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:  # as in `l2r solve ... | head`; Python would complain again at its last flush
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
+
+
+def _dispatch(name: str, flags: list[str]) -> None:
+    if name in ("-h", "--help"):
+        listing = "\n".join(f"  {command:<10}{summary}" for command, summary in COMMANDS.items())
+        print(f"usage: l2r COMMAND [--help]\n\n{listing}\n\nexample: l2r train --dist rps_sampled")
+    elif name == "--version":
+        from importlib.metadata import version
+
+        print(version("learning-not-to-regret"))
+    elif name in COMMANDS:
+        command = import_module(f"l2r.cli.{name}")
+        flags = getattr(command, "complete_flags", list)(flags)
+        command.run(_parse(command.Options, name, flags))
+    else:
+        raise unknown("command", name, COMMANDS)
+
+
+def _parse(options: type, name: str, flags: list[str]) -> Any:
+    import tyro
+
+    complaint = io.StringIO()
+    try:
+        with contextlib.redirect_stderr(complaint):
+            return tyro.cli(options, prog=f"l2r {name}", args=flags, config=(tyro.conf.FlagCreatePairsOff,))
+    except SystemExit as stop:
+        if not stop.code:
+            raise
+    # tyro draws a box: a title, the complaint, a rule, then hints.
+    lines = re.sub(r"\x1b\[[0-9;]*m", "", complaint.getvalue()).splitlines()
+    body = " ".join(line.strip("│| ") for line in lines[1:])
+    cause = " ".join(re.split(r"[─-]{4,}|For full helptext", body)[0].split())
+    raise InputError(f"{cause.rstrip('. ')}; see `l2r {name} --help`")

@@ -1,0 +1,25 @@
+"""The one error that users see, and the checks that every layer shares."""
+
+import math
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+
+class InputError(ValueError):
+    """Something that the user can mend. The message is one line: the cause, then the mend."""
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
+    return InputError(f"unknown {kind} {name!r}; choose from {', '.join(valid)}")
+
+
+def require_count(name: str, value: object, most: int, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{name} must be a whole number from {least:,} to {most:,}, not {value!r}")
+    return int(value)
+
+
+def require_positive(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name} must be a positive, finite number, not {value!r}")
+    return float(value)

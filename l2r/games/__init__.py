@@ -1,0 +1,1 @@
+"""Games: matrices, sequence-form trees and river poker."""

@@ -1,0 +1,1 @@
+"""Meta-learning: distributions of tasks, training, evaluation and checkpoints."""

@@ -1,0 +1,1 @@
+"""Regret minimizers. Importing this package does not import torch; most of its modules do."""

@@ -1,0 +1,77 @@
+"""Regret matching and its relatives, in torch. The coefficients come from the table in `classical`."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import torch
+from torch import Tensor
+
+from l2r.minimizers.base import check_legal, instant_regret, legal_reward, masked_softmax, normalize_positive
+from l2r.minimizers.classical import KEEP_AVERAGE, NO_FLOOR, Rule
+
+
+@dataclass(frozen=True)
+class MatchingState:
+    legal: Tensor  # bool [..., actions]
+    regret: Tensor  # [..., actions]
+    strategy: Tensor  # [..., actions]
+    variation: Tensor  # [..., 1], the sum of squared reward spreads, which sets Hedge's step
+    steps: int
+
+
+@dataclass(frozen=True)
+class Matching:
+    """Plays in proportion to [R + p]⁺, where p is a multiple of the last regret; or by softmax, as Hedge."""
+
+    rule: Rule
+    horizon: int = 1000  # the planned number of steps, which only hs-dcfr reads
+
+    def init(self, legal: Tensor, context: Tensor | None = None) -> MatchingState:
+        check_legal(legal)
+        regret = torch.zeros(legal.shape, device=legal.device)
+        return MatchingState(legal, regret, normalize_positive(regret, legal), regret[..., :1], 0)
+
+    def strategy(self, state: MatchingState) -> Tensor:
+        return state.strategy
+
+    def observe(self, state: MatchingState, reward: Tensor) -> MatchingState:
+        legal, regret, variation = state.legal, state.regret, state.variation
+        keep_positive, keep_negative, floor, optimism, _ = _coefficients(self.rule, state.steps + 1, self.horizon)
+        reward = legal_reward(reward, legal)
+        played = state.strategy
+        if state.steps == 0 and reward.dtype == torch.float64:  # the first strategy was rounded to float32
+            played = normalize_positive(regret.double(), legal)
+        instant = instant_regret(played, reward, legal)
+
+        if (keep_positive, keep_negative) != (1, 1):
+            regret = torch.where(regret > 0, regret * keep_positive, regret * keep_negative)
+        regret = regret + instant
+        if floor != NO_FLOOR:
+            regret = regret.clamp(min=floor)
+
+        if self.rule.hedge:
+            variation = variation + spread(instant) ** 2
+            strategy = masked_softmax(hedge_step(variation, legal) * regret, legal)
+        else:
+            strategy = normalize_positive(regret + optimism * instant if optimism else regret, legal)
+        return MatchingState(legal, regret, strategy, variation, state.steps + 1)
+
+    def keep_average(self, step: int) -> float:
+        """The factor on the running average before this step's strategy joins it, in the rule's usual averaging."""
+        return _coefficients(self.rule, step, self.horizon)[KEEP_AVERAGE]
+
+
+def spread(instant: Tensor) -> Tensor:
+    """[..., 1]: max − min of a regret. The zeros on illegal actions lie between the two, so need no mask."""
+    return instant.amax(-1, keepdim=True) - instant.amin(-1, keepdim=True)
+
+
+def hedge_step(variation: Tensor, legal: Tensor) -> Tensor:
+    """η = √(8 ln(actions) / variation), which needs neither the horizon nor the scale of the rewards."""
+    log_actions = legal.sum(-1, keepdim=True).to(variation.dtype).log()
+    return (8 * log_actions).sqrt() * (variation + (variation == 0)).rsqrt()
+
+
+@lru_cache(maxsize=1 << 16)
+def _coefficients(rule: Rule, step: int, horizon: int) -> list[float]:
+    return rule.coefficients(step, 1, horizon)[0].tolist()

@@ -1,0 +1,33 @@
+"""Consoles and progress bars that print users' text as text."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+
+def printable(text: str) -> str:
+    """With control characters spelled out, so that a label cannot move the cursor or break the line."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def console(stderr: bool = False) -> Console:
+    """Reads no markup. Into a pipe or a file it prints wide, so that no number is cut short."""
+    made = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not made.is_terminal:
+        made.width = 200
+    return made
+
+
+@contextmanager
+def progress_bar(title: str, total: int) -> Iterator[Callable[[int, str], None]]:
+    """A bar on standard error, if that is a terminal. Call what it yields with the count done and a short note."""
+    screen = console(stderr=True)
+    title_column, note_column = (
+        TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[note]}")
+    )
+    columns = (title_column, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), note_column)
+    with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
+        task = bar.add_task(printable(title), total=total, note="")
+        yield lambda done, note: bar.update(task, completed=done, note=note)

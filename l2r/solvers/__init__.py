@@ -1,0 +1,1 @@
+"""Self-play, best responses and exact solutions."""
