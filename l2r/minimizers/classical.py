@@ -28,6 +28,9 @@ def _constant(value: float) -> Schedule:
     return lambda t, progress: value
 
 
+_ZERO, _ONE = _constant(0.0), _constant(1.0)
+
+
 def _discount(t: Array, power: Array | float, offset: float = 1.0) -> Array:
     """tᵃ / (tᵃ + offset). At t = 0 there is nothing to discount yet, so any finite value does."""
     grown = np.maximum(t, 1.0) ** power
@@ -36,11 +39,11 @@ def _discount(t: Array, power: Array | float, offset: float = 1.0) -> Array:
 
 @dataclass(frozen=True)
 class Rule:
-    keep_positive: Schedule = _constant(1.0)
-    keep_negative: Schedule = _constant(1.0)
+    keep_positive: Schedule = _ONE
+    keep_negative: Schedule = _ONE
     floor: float = NO_FLOOR
-    optimism: Schedule = _constant(0.0)
-    gamma: Schedule = _constant(0.0)  # iteration t weighs t^γ in the average
+    optimism: Schedule = _ZERO
+    gamma: Schedule = _ZERO  # iteration t weighs t^γ in the average
     hedge: bool = False
 
     def coefficients(self, first: int, count: int, planned: int) -> Array:
@@ -58,12 +61,12 @@ class Rule:
 
 RULES = {
     "rm": Rule(),
-    "rm+": Rule(floor=0.0, gamma=_constant(1)),
-    "prm": Rule(optimism=_constant(1)),
-    "prm+": Rule(floor=0.0, optimism=_constant(1), gamma=_constant(2)),
+    "rm+": Rule(floor=0.0, gamma=_ONE),
+    "prm": Rule(optimism=_ONE),
+    "prm+": Rule(floor=0.0, optimism=_ONE, gamma=_constant(2)),
     "hedge": Rule(hedge=True),
     # R + t·r, divided by t so that it does not grow.
-    "linear": Rule(lambda t, _: (t - 1) / t, lambda t, _: (t - 1) / t, gamma=_constant(1)),
+    "linear": Rule(lambda t, _: (t - 1) / t, lambda t, _: (t - 1) / t, gamma=_ONE),
     "dcfr": Rule(lambda t, _: _discount(t - 1, 1.5), _constant(0.5), gamma=_constant(2)),
     "dcfr+": Rule(lambda t, _: _discount(t - 1, 1.5, offset=1.5), floor=0.0, gamma=_constant(4)),
     # Plays from R·d + r, which points the same way as R + r / d.
