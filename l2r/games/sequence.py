@@ -1,0 +1,137 @@
+"""The sequence form: the one flat representation of a two-player constant-sum game with perfect recall.
+
+A sequence is a decision point and one of its actions. Sequence 0 is the empty one, before any move. Two kinds of
+vector run over a player's sequences: a *strategy* holds each action's probability at its own decision point, and a
+*plan* holds the product of those probabilities from the root. Both are 1 at sequence 0.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+
+CHANCE, TERMINAL = -1, -2  # what stands in `Nodes.player` where no player moves
+
+
+@dataclass(frozen=True, eq=False)
+class Treeplex:
+    """One player's decision points, sorted by level: the number of moves that the player made before."""
+
+    parent: Ints  # [points], the sequence that leads to each
+    first: Ints  # [points + 1]: point j owns the sequences first[j] to first[j + 1] − 1
+    level_starts: Ints  # [levels + 1]: level k holds the points level_starts[k] to level_starts[k + 1] − 1
+    names: tuple[str, ...]  # [points], all different
+    actions: tuple[tuple[str, ...], ...]  # [points][that point's actions]
+
+    @property
+    def points(self) -> int:
+        return len(self.parent)
+
+    @property
+    def sequences(self) -> int:
+        return int(self.first[-1])
+
+    @cached_property
+    def widths(self) -> Ints:
+        """[points]: the number of actions."""
+        return np.diff(self.first)
+
+    @cached_property
+    def owner(self) -> Ints:
+        """[sequences − 1]: the decision point of every sequence but the empty one."""
+        return np.repeat(np.arange(self.points, dtype=np.int32), self.widths)
+
+    @cached_property
+    def legal(self) -> NDArray[np.bool_]:
+        """[points, actions]. Its true entries, row by row, are the sequences from 1 on."""
+        return np.arange(self.widths.max(initial=1)) < self.widths[:, None]
+
+    def totals(self, values: Floats) -> Floats:
+        """[points]: the sum of `values` ([sequences]) over each decision point's actions."""
+        return np.bincount(self.owner, values[1:], self.points).astype(np.float64, copy=False)
+
+    def strategy(self, plan: Floats) -> Floats:
+        """The strategy of a plan, or of any multiple of one. It is uniform where the plan never arrives."""
+        weights = plan.clip(min=0)
+        weights[1:] += (self.totals(weights) == 0)[self.owner]
+        return np.concatenate([[1.0], weights[1:] / self.totals(weights)[self.owner]])
+
+    def plan(self, strategy: Floats) -> Floats:
+        return path_products(np.concatenate([[-1], self.parent[self.owner]]), strategy)
+
+    def labelled(self, strategy: Floats) -> dict[str, dict[str, float]]:
+        """Information set → action → probability."""
+        probabilities = iter(strategy[1:].tolist())
+        return {
+            name: dict(zip(actions, probabilities, strict=False))
+            for name, actions in zip(self.names, self.actions, strict=True)
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """The game tree, with each parent before its children."""
+
+    parent: Ints  # [nodes], −1 at the root
+    player: NDArray[np.int8]  # [nodes]: who moves here, 0, 1, CHANCE or TERMINAL
+    point: Ints  # [nodes]: that player's decision point, else −1
+    move: Ints  # [nodes]: what led here, the index of an action or the id of a chance outcome
+    probability: Floats  # [nodes]: of the chance outcome that led here, else 1
+    payoff: Floats  # [nodes]: the first player's at a terminal, else 0
+    sequence: Ints  # [2, nodes]: each player's last sequence on the way here
+
+    @cached_property
+    def reach(self) -> Floats:
+        """[nodes]: chance's share in the probability of getting here."""
+        return path_products(self.parent, self.probability)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Game:
+    """The first player maximizes xᵀ·payoff·y over plans x, and the second minimizes it over plans y."""
+
+    name: str
+    players: tuple[Treeplex, Treeplex]
+    nodes: Nodes
+    unit: str = "payoff"
+    openspiel: Any = None  # the turn-based `pyspiel.Game` that this was built from, if any
+
+    @cached_property
+    def payoff(self) -> csr_array:
+        """[first player's sequences, second player's sequences], weighted by chance."""
+        nodes = self.nodes
+        paying = np.flatnonzero(nodes.payoff)
+        entries = nodes.payoff[paying] * nodes.reach[paying]
+        shape = tuple(player.sequences for player in self.players)
+        return csr_array((entries, tuple(nodes.sequence[:, paying])), shape=shape)
+
+    @cached_property
+    def spread(self) -> float:
+        """The largest payoff minus the smallest."""
+        return float(np.ptp(self.nodes.payoff[self.nodes.player == TERMINAL]))
+
+    def reward(self, player: int, opposing_plan: Floats) -> Floats:
+        """[sequences]: what each of the player's sequences earns at the terminals that directly follow it."""
+        return self.payoff @ opposing_plan if player == 0 else -(opposing_plan @ self.payoff)
+
+    def __repr__(self) -> str:
+        points = sum(player.points for player in self.players)
+        return f"Game({self.name!r}, {len(self.nodes.parent):,} nodes, {points:,} information sets)"
+
+
+def path_products(parent: NDArray[Any], factors: Floats) -> Floats:
+    """[..., nodes]: the product of `factors` from the root down to each node. The root's parent is −1.
+
+    Each pass doubles the stretch of path that is covered, so a tree 10,000 deep takes 14 passes.
+    """
+    products, above = np.array(factors, dtype=np.float64), parent.copy()
+    while (open_ := np.flatnonzero(above >= 0)).size:
+        products[..., open_] *= products[..., above[open_]]
+        above[open_] = above[above[open_]]
+    return products
