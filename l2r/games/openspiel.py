@@ -1,0 +1,120 @@
+"""The bridge to OpenSpiel: its games into the sequence form, and strategies back into its `TabularPolicy`."""
+
+import os
+import random
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import pyspiel
+
+from l2r.errors import InputError
+from l2r.games.limits import MAX_NODES, too_large
+from l2r.games.sequence import Game
+from l2r.games.tree import TreeBuilder
+
+_Type = pyspiel.GameType
+_CHANCE, _TERMINAL = int(pyspiel.PlayerId.CHANCE), int(pyspiel.PlayerId.TERMINAL)
+_SAMPLE, _MARGIN = 200, 1.5  # the states kept per depth in estimating a size, and the room left for its error
+
+
+def game_names() -> list[str]:
+    return pyspiel.registered_names()
+
+
+def openspiel_game(source: Any, max_nodes: int = MAX_NODES) -> Game:
+    """From a game string or a `pyspiel.Game`. Simultaneous moves are made turn-based."""
+    name = str(source)
+    builder = TreeBuilder(name, max_nodes)
+    with _one_line_errors(name):
+        game = _turn_based(pyspiel.load_game(source) if isinstance(source, str) else source, name)
+        if _clearly_larger(game, max_nodes):
+            raise too_large(name, max_nodes)
+        _walk(game, builder)
+    return builder.build(openspiel=game)
+
+
+def tabular_policy(game: Game, strategy: Sequence[Mapping[str, Mapping[str, float]]]) -> Any:
+    """An `open_spiel.python.policy.TabularPolicy` on `game.openspiel`."""
+    from open_spiel.python.policy import TabularPolicy
+
+    if game.openspiel is None or not game.openspiel.get_type().provides_information_state_string:
+        raise InputError(f"{game.name} has no OpenSpiel information states; read the solution's `strategy` instead")
+    policy = TabularPolicy(game.openspiel)
+    for player in strategy:
+        for information_set, probabilities in player.items():
+            policy.policy_for_key(information_set)[[*map(int, probabilities)]] = [*probabilities.values()]
+    return policy
+
+
+def _turn_based(game: Any, name: str) -> Any:
+    kind = game.get_type()
+    if game.num_players() != 2 or kind.dynamics == _Type.Dynamics.MEAN_FIELD:
+        raise InputError(f"{name} is for {game.num_players()} player(s); only games of two players are solved")
+    if kind.chance_mode == _Type.ChanceMode.SAMPLED_STOCHASTIC:
+        raise InputError(f"{name} does not list its chance outcomes; choose a game with explicit chance")
+    if kind.dynamics == _Type.Dynamics.SIMULTANEOUS:
+        game = pyspiel.convert_to_turn_based(game)
+    sees_everything = game.get_type().information == _Type.Information.PERFECT_INFORMATION
+    if not (kind.provides_information_state_string or sees_everything):
+        raise InputError(f"{name} does not say what its players know; choose a game with information state strings")
+    return game
+
+
+def _clearly_larger(game: Any, max_nodes: int) -> bool:
+    """Estimates the tree's size from a sample of each depth, which spares walking millions of nodes of chess."""
+    sample = random.Random(0).sample
+    states, width, nodes = [game.new_initial_state()], 1.0, 1.0
+    while states and nodes <= _MARGIN * max_nodes:
+        branches = [(state, action) for state in states for action in state.legal_actions()]
+        width *= len(branches) / len(states)
+        nodes += width
+        states = [state.child(action) for state, action in sample(branches, min(len(branches), _SAMPLE))]
+    return nodes > _MARGIN * max_nodes
+
+
+def _walk(game: Any, builder: TreeBuilder) -> None:
+    has_information_states = game.get_type().provides_information_state_string
+    labels = cache(lambda actions: tuple(map(str, actions)))
+    waiting: list[tuple[Any, int]] = []  # (parent, action), the next one last
+    state = game.new_initial_state()
+    while True:
+        player, actions = state.current_player(), ()
+        if player == _TERMINAL:
+            builder.terminal(*state.returns())
+        elif player == _CHANCE:
+            actions, probabilities = zip(*state.chance_outcomes(), strict=True)
+            builder.chance(probabilities, actions)
+        else:
+            actions = tuple(state.legal_actions())
+            known = state.information_state_string() if has_information_states else state.history_str()
+            builder.decision(player, known, known, labels(actions))
+        if actions:  # the first child is next, so only its siblings wait
+            waiting += [(state, action) for action in actions[:0:-1]]
+            state = state.child(actions[0])
+        elif waiting:
+            parent, action = waiting.pop()
+            state = parent.child(action)
+        else:
+            return
+
+
+@contextmanager
+def _one_line_errors(name: str) -> Iterator[None]:
+    """OpenSpiel prints each of its errors from C++ before it raises them, so standard error is closed to it."""
+    sys.stderr.flush()
+    kept = os.dup(2)
+    try:
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, IndexError, MemoryError) as error:
+        cause = " ".join(str(error).split())[:300].rstrip(".")
+        raise InputError(f"OpenSpiel cannot play {name}: {cause}; check the game's parameters") from None
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)
