@@ -15,6 +15,7 @@ from l2r.errors import InputError
 from l2r.files import read_text
 from l2r.formats.boards import parse_board
 from l2r.formats.numerals import parse_number, plain_dashes
+from l2r.formats.places import located
 from l2r.games.cards import COMBO_NAMES, COMBOS, RANKS
 
 MAX_ENDGAME_BYTES = 2**20
@@ -40,10 +41,8 @@ def read_endgame(path: str | Path) -> Endgame:
         if name not in fields:
             raise InputError(f"{path} has no {name} line; an endgame has the lines {', '.join(_FIELDS)}")
         line, words = fields[name]
-        try:
+        with located(f"{path}, line {line}"):
             return parse(" ".join(words))
-        except InputError as error:
-            raise InputError(f"{path}, line {line}: {error}") from None
 
     read("-round", _require_river)
     pot = read("-pot", _pot)
@@ -53,7 +52,7 @@ def read_endgame(path: str | Path) -> Endgame:
 def _fields(path: str | Path) -> dict[str, tuple[int, list[str]]]:
     """Each field's first line and its words, which may run on over further lines."""
     fields: dict[str, tuple[int, list[str]]] = {}
-    words = None
+    words: list[str] | None = None
     for line, text in enumerate(plain_dashes(read_text(path, MAX_ENDGAME_BYTES)).lower().split("\n"), 1):
         for word in text.partition("#")[0].split():
             if word in fields:
@@ -76,10 +75,10 @@ def _require_river(text: str) -> None:
 
 def _pot(text: str) -> float:
     pot = parse_number(text)
-    # 3.750 would be read as less than four chips.
-    if pot is None or not pot.is_integer() or text.endswith(".000") or not 0 < pot < 2 * STARTING_STACK:
+    # The point in 3.750 may group thousands.
+    if pot is None or re.fullmatch(r"[0-9]{1,2}\.[0-9]{3}", text) or not 0 < pot < 2 * STARTING_STACK:
         raise InputError(
-            f"the pot is {reprlib.repr(text)}; write a positive whole number of chips below {2 * STARTING_STACK}"
+            f"the pot is {reprlib.repr(text)}; write a positive number below {2 * STARTING_STACK}, such as 3750"
         )
     return pot
 

@@ -1,0 +1,89 @@
+"""Gambit's .efg files: game trees, with their nodes in depth-first order."""
+
+from pathlib import Path
+from typing import TypeVar
+
+from l2r.formats.gambit_tokens import Tokens
+from l2r.formats.payoffs import action_labels
+from l2r.games.limits import MAX_NODES
+from l2r.games.sequence import Game
+from l2r.games.tree import TreeBuilder
+
+_T = TypeVar("_T")
+
+
+def read_efg(path: str | Path, max_nodes: int = MAX_NODES) -> Game:
+    """An information set is named by its label, or else by its number."""
+    return _TreeReader(path, max_nodes).read()
+
+
+class _TreeReader:
+    def __init__(self, path: str | Path, max_nodes: int) -> None:
+        self._tokens = Tokens(path)
+        self._builder = TreeBuilder(str(path), max_nodes)
+        self._line = 1  # where the current node begins
+        self._paid = [(0.0, 0.0)]  # for each branch still to come, the sum of the outcomes above it
+        # What the file has described so far, by number, since a repeat may leave its description out.
+        self._chances: dict[int, tuple[float, ...]] = {}
+        self._actions: tuple[dict[int, tuple[str, ...]], ...] = ({}, {})
+        self._outcomes = {0: (0.0, 0.0)}
+
+    def read(self) -> Game:
+        tokens = self._tokens
+        tokens.prologue("EFG", "2")
+        tokens.optional_label()
+        while tokens.next:
+            self._line = tokens.line
+            kind = tokens.one_of(("c", "p", "t"), "a node, which begins with c, p or t")
+            tokens.label("the node's name")
+            branches = self._chance() if kind == "c" else self._decision() if kind == "p" else 0
+            paid = self._with_outcome(self._paid.pop() if self._paid else (0.0, 0.0))
+            if kind == "t":
+                self._builder.terminal(*paid, line=self._line)
+            self._paid += [paid] * branches
+        return self._builder.build(line=tokens.line)
+
+    def _chance(self) -> int:
+        tokens = self._tokens
+        number = tokens.integer("the number of an information set")
+        tokens.optional_label()
+        given = tuple(self._probability() for _ in tokens.braced("chance's actions")) if tokens.next == "{" else None
+        probabilities = self._recall(self._chances, number, given, "chance's information set", "probabilities")
+        self._builder.chance(probabilities, line=self._line)
+        return len(probabilities)
+
+    def _probability(self) -> float:
+        self._tokens.label("an action's name")
+        return self._tokens.number("the action's probability")
+
+    def _decision(self) -> int:
+        tokens = self._tokens
+        player = int(tokens.one_of(("1", "2"), "player 1 or 2, as only games of two players are solved")) - 1
+        number = tokens.integer("the number of an information set")
+        name = tokens.optional_label().strip() or str(number)
+        given = None
+        if tokens.next == "{":
+            given = action_labels([tokens.label("an action's name") for _ in tokens.braced("the actions")])
+        actions = self._recall(self._actions[player], number, given, "information set", "actions")
+        self._builder.decision(player, number, name, actions, line=self._line)
+        return len(actions)
+
+    def _with_outcome(self, paid: tuple[float, float]) -> tuple[float, float]:
+        tokens = self._tokens
+        number = tokens.integer("the number of an outcome, or 0 for none")
+        tokens.optional_label()
+        given = tokens.payoffs() if tokens.next == "{" else None
+        if number == 0 and given and any(given):
+            raise tokens.error("outcome 0 pays nothing; give these payoffs a number from 1 up", self._line)
+        first, second = self._recall(self._outcomes, number, given, "outcome", "payoffs")
+        return paid[0] + first, paid[1] + second
+
+    def _recall(self, known: dict[int, _T], number: int, given: _T | None, kind: str, content: str) -> _T:
+        """The first description of this number, with which any later one must agree."""
+        if given is None:
+            if number not in known:
+                raise self._tokens.error(f"{kind} {number} is new; give its {content} in braces", self._line)
+        elif known.setdefault(number, given) != given:
+            message = f"{kind} {number} had other {content} before; repeat those, or use a new number"
+            raise self._tokens.error(message, self._line)
+        return known[number]

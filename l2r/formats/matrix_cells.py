@@ -1,0 +1,109 @@
+"""Reads a table's cells as numbers. A comma may be decimal, group thousands or part two payoffs: a file has one use."""
+
+import re
+import reprlib
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from l2r.errors import InputError
+from l2r.formats.numerals import parse_number, plain_dashes
+from l2r.formats.payoffs import Place
+
+_GROUPED_BY_COMMAS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:,[0-9]{3})++(?:\.[0-9]*+)?")
+_GROUPED_BY_POINTS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[.\s][0-9]{3})++(?:,[0-9]*+)?")
+_ONLY_DECIMAL = re.compile(r"^-0,[0-9]|,0[0-9]")  # nobody writes a pair as -0,5 or 1,05
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}-[A-Z][a-z]{2}$")
+
+_Notation = Callable[[str], float | tuple[float, float] | None]
+
+
+class _Reading(NamedTuple):
+    values: NDArray[np.float64]  # [rows, columns] or [rows, columns, 2]; empty if a cell does not fit
+    misfit: tuple[int, int] | None  # the first such cell
+
+
+def parse_cells(cells: list[list[str]], place: Place, semicolons: bool) -> NDArray[np.float64]:
+    """[rows, columns], or [rows, columns, 2] where each cell holds both payoffs."""
+    commas = any("," in "".join(row) for row in cells)
+    notations: list[_Notation] = [_decimal_point, _pair]
+    if semicolons or commas:
+        notations.append(_grouped_decimal_comma if semicolons else _decimal_comma)
+    readings = {notation: _read(cells, notation) for notation in notations}
+    fits = {notation: reading.values for notation, reading in readings.items() if not reading.misfit}
+    if not fits:
+        row, column = max(reading.misfit for reading in readings.values() if reading.misfit)
+        raise InputError(f"{place(row, column)} {_fault(cells[row][column])}")
+
+    if commas and _grouped_decimal_comma in fits and not (_pair in fits and _is_constant_sum_game(fits[_pair])):
+        return fits[_grouped_decimal_comma]
+    chosen, *rivals = fits.values()
+    for rival in rivals:
+        if not np.array_equal(chosen, rival):
+            row, column = np.argwhere(chosen != rival)[0] if chosen.shape == rival.shape else (0, 0)
+            raise InputError(
+                f"{place(row, column)} is {reprlib.repr(cells[row][column])}, which is ambiguous: it could mean "
+                f"{_shown(chosen[row, column])} or {_shown(rival[row, column])}; "
+                "write numbers like 1234 or 1.2340, and pairs in parentheses"
+            )
+    return chosen
+
+
+def _read(cells: list[list[str]], notation: _Notation) -> _Reading:
+    rows = []
+    for row, texts in enumerate(cells):
+        values = list(map(notation, texts))
+        if None in values:
+            return _Reading(np.empty(0), (row, values.index(None)))
+        rows.append(np.array(values))
+    return _Reading(np.array(rows), None)
+
+
+def _decimal_point(cell: str) -> float | None:
+    if "," in cell and _GROUPED_BY_COMMAS.fullmatch(plain_dashes(cell)):
+        cell = cell.replace(",", "")
+    return parse_number(cell)
+
+
+def _decimal_comma(cell: str) -> float | None:
+    return None if "." in cell else parse_number(cell.replace(",", "."))
+
+
+def _grouped_decimal_comma(cell: str) -> float | None:
+    if _GROUPED_BY_POINTS.fullmatch(plain_dashes(cell)):
+        cell = re.sub(r"[.\s]", "", cell)
+    return _decimal_comma(cell)
+
+
+def _pair(cell: str) -> tuple[float, float] | None:
+    if cell[:1] + cell[-1:] in ("()", "[]"):
+        cell = cell[1:-1]
+    elif _ONLY_DECIMAL.search(plain_dashes(cell)):
+        return None
+    parts = cell.replace(",", ".").split(";") if ";" in cell else cell.split(",")
+    if len(parts) != 2:
+        return None
+    first, second = (parse_number(part.strip()) for part in parts)
+    return None if first is None or second is None else (first, second)
+
+
+def _is_constant_sum_game(pairs: NDArray[np.float64]) -> bool:
+    """Whether too many different cells, such as 3,1 and 0,4, share a sum for that to be chance."""
+    halves = pairs / 2  # so that no sum overflows
+    return len(np.unique(pairs[..., 0])) > 2 and len(np.unique(halves.sum(axis=2))) == 1
+
+
+def _shown(value: NDArray[np.float64]) -> str:
+    return f"{value:g}" if value.ndim == 0 else "the pair ({:g}, {:g})".format(*value)
+
+
+def _fault(cell: str) -> str:
+    if not cell:
+        return "is empty; fill it in, with 0 for no payoff"
+    if _DATE.match(cell):
+        return f"is the date {reprlib.repr(cell)}; a spreadsheet turns 1/3 into a date, so type =1/3 there"
+    if any(notation(cell) is not None for notation in (_decimal_point, _grouped_decimal_comma, _pair)):
+        return f"is {reprlib.repr(cell)}, unlike the cells before it; use one decimal mark, and pairs in all or none"
+    return f"is {reprlib.repr(cell)}, which is not a finite number; write it like -1, 0.5, 1/3 or (1,-1)"
