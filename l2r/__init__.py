@@ -9,7 +9,12 @@ from typing import Any
 # Imported on first use, so that the command line starts at once and classical solves never load torch.
 _HOMES = {
     "InputError": "l2r.errors",
+    "Laminar": "l2r.minimizers.laminar",
+    "Polytope": "l2r.minimizers.constrained",
+    "Regression": "l2r.minimizers.regression",
+    "exploit": "l2r.api.exploit",
     "load": "l2r.meta.checkpoint",
+    "load_game": "l2r.formats.games",
     "minimizer": "l2r.minimizers.catalog",
     "river": "l2r.api.river",
     "solve": "l2r.api.solve",

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+import numpy as np
 import pyspiel
 
 from l2r.errors import InputError
@@ -47,6 +48,22 @@ def tabular_policy(game: Game, strategy: Sequence[Mapping[str, Mapping[str, floa
         for information_set, probabilities in player.items():
             policy.policy_for_key(information_set)[[*map(int, probabilities)]] = [*probabilities.values()]
     return policy
+
+
+def action_names(game: Game, player: int, points: int) -> list[list[str]]:
+    """OpenSpiel's words for the action ids at the player's first `points` decision points."""
+    nodes, names = game.nodes, []
+    own = np.flatnonzero(nodes.player == player)
+    for node in own[np.unique(nodes.point[own], return_index=True)[1][:points]]:
+        path = []
+        while node:
+            path.append(node)
+            node = nodes.parent[node]
+        state = game.openspiel.new_initial_state()
+        for move in nodes.move[path[::-1]]:
+            state.apply_action(move if state.is_chance_node() else state.legal_actions()[move])
+        names.append([state.action_to_string(action) for action in state.legal_actions()])
+    return names
 
 
 def _turn_based(game: Any, name: str) -> Any:

@@ -1,11 +1,37 @@
-"""Minimizers by name."""
+"""Minimizers by name. Torch is imported only to make one, so that listing the names is instant."""
 
-from l2r.errors import require_count
-from l2r.minimizers.base import Minimizer
-from l2r.minimizers.classical import rule
-from l2r.minimizers.matching import Matching
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from l2r.calls import call, called
+from l2r.errors import require_count, unknown
+from l2r.minimizers import classical
+from l2r.minimizers.options import Descent, Link
+
+if TYPE_CHECKING:
+    from l2r.minimizers.base import Minimizer
+
+PHI_NAMES = ("external", "internal", "swap")
+NAMES = (*classical.NAMES, "ogd", *PHI_NAMES)
 
 
-def minimizer(name: str, *, horizon: int = 1000) -> Minimizer:
-    """A classical minimizer, such as "rm" or "dcfr+". Only hs-dcfr reads `horizon`, the planned number of steps."""
-    return Matching(rule(name), require_count("horizon", horizon, 10**12))
+def minimizer(name: str, *, horizon: int = 1000, **options: Any) -> "Minimizer":
+    """A hand-designed minimizer, such as "rm" or "dcfr+". Only hs-dcfr reads `horizon`, the planned number of steps.
+
+    "ogd" takes `step`. "external", "internal" and "swap" take `power` or `temperature`, and `estimator`. Numbers
+    can be part of the name, as in "swap(temperature=0.5)".
+    """
+    from l2r.minimizers.convex import GradientDescent
+    from l2r.minimizers.matching import Matching
+    from l2r.minimizers.phi import PhiMatching
+
+    if not isinstance(name, str) or called(name) not in NAMES:
+        raise unknown("algorithm", name, NAMES)
+    kind, horizon = called(name), require_count("horizon", horizon, 10**12)
+
+    def phi(power: float | None = None, temperature: float | None = None, estimator: Callable | None = None) -> Any:
+        return PhiMatching(kind, Link(power, temperature), estimator)
+
+    if kind == "ogd":
+        return GradientDescent(call(Descent, name, **options))
+    return call(phi if kind in PHI_NAMES else lambda: Matching(classical.rule(kind), horizon), name, **options)

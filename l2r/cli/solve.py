@@ -1,0 +1,141 @@
+"""`l2r solve`."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import tyro
+
+from l2r.errors import InputError, require_count
+from l2r.games.limits import MAX_NODES
+
+if TYPE_CHECKING:
+    from l2r.games.sequence import Game
+    from l2r.solvers.tree_solution import GameSolution
+
+ITERATIONS, ITERATIONS_TO_TARGET = 1000, 1_000_000
+
+
+def _shown_as(name: str) -> Any:
+    return tyro.conf.arg(metavar=name)
+
+
+@dataclass(frozen=True)
+class Options:
+    """Solve a two-player constant-sum game.
+
+    Example: l2r solve leduc_poker --target 1e-3 --compare cfr+ pdcfr+ --plot leduc.png
+    """
+
+    game: Annotated[tyro.conf.Positional[str], _shown_as("GAME")]
+    """A matrix file (.csv, .xlsx, .json, .npy), a Gambit file (.efg, .nfg), an OpenSpiel game, or "leduc(ranks=5)"."""
+    algo: Annotated[str, _shown_as("NAME")] = "dcfr+"
+    """An algorithm or checkpoint from `l2r list`. lp is exact. Options go in brackets: "rcfr(temperature=0.1)"."""
+    iterations: Annotated[int | None, _shown_as("N")] = None
+    """The most iterations to run: 1,000 if left out, or 1,000,000 with --target."""
+    target: Annotated[float | None, _shown_as("E")] = None
+    """Stop at this exploitability (NashConv / 2), in the game's own units."""
+    qre: Annotated[float | None, _shown_as("LAMBDA")] = None
+    """Find the logit quantal response equilibrium. The larger, the more rational."""
+    l2: Annotated[float | None, _shown_as("ALPHA")] = None
+    """Charge ALPHA times the strategy's squared length at every decision."""
+    tremble: Annotated[float | None, _shown_as("P")] = None
+    """Play every action with at least this probability."""
+    simultaneous: bool = False
+    """Update both players at once, not in turn."""
+    compare: Annotated[tuple[str, ...], _shown_as("NAME [NAME ...]")] = ()
+    """More algorithms to run beside --algo."""
+    exploit: Annotated[Path | None, _shown_as("FILE")] = None
+    """Trade gain against safety, facing the other player's strategy in this saved solution."""
+    player: Literal[1, 2] = 1
+    """Who exploits."""
+    plot: Annotated[Path | None, _shown_as("FILE")] = None
+    """Draw the convergence, or with --exploit the trade, into this .png file."""
+    out: Annotated[Path | None, _shown_as("FILE")] = None
+    """Save the solution as .json or .csv."""
+    rows: Annotated[int, _shown_as("N")] = 12
+    """The information sets to print for each player."""
+    max_nodes: Annotated[int, _shown_as("N")] = MAX_NODES
+    """Refuse a game with more nodes."""
+    json: bool = False
+    """Print one JSON object, and nothing else."""
+
+
+def run(options: Options) -> None:
+    from l2r.api.algorithms import algorithm
+    from l2r.api.exploit import exploit, opposing_strategy
+    from l2r.formats.games import load_game
+    from l2r.formats.strategy import read_strategies
+    from l2r.report import solving
+
+    # Everything that can be refused comes before the first iteration.
+    modified = any(option is not None for option in (options.qre, options.l2, options.tremble))
+    _check(options, modified)
+    algorithms = {name: algorithm(name) for name in (options.algo, *options.compare)}
+    game, player, opponent = load_game(options.game, max_nodes=options.max_nodes), options.player - 1, None
+    if options.exploit:
+        opponent = read_strategies(options.exploit)[1 - player]
+        opposing_strategy(game.players[1 - player], opponent)
+
+    solutions = {name: _solve(game, name, chosen, options) for name, chosen in algorithms.items()}
+    solution = solutions[options.algo]
+    exploits = [] if opponent is None else exploit(solution, opponent, player)
+
+    if options.json:
+        fields = solution.to_dict()
+        if options.compare:
+            fields["compared"] = {name: solutions[name].to_dict() for name in options.compare}
+        if exploits:
+            fields["exploits"] = [asdict(each) for each in exploits]
+        print(json.dumps(fields, allow_nan=False))
+    else:
+        solving.print_summary(solutions, modified)
+        if exploits:
+            solving.print_exploits(exploits, player)
+        elif options.rows:
+            solving.print_strategy(solution, options.rows)
+    if options.out:
+        solution.save(options.out)
+    if options.plot:
+        from l2r.report.figures import save_figure
+        from l2r.report.solving_plots import convergence_figure, exploitation_figure
+
+        save_figure(
+            exploitation_figure(exploits, solution) if exploits else convergence_figure(solutions), options.plot
+        )
+
+
+def _check(options: Options, modified: bool) -> None:
+    from l2r.formats.strategy import solution_format
+
+    require_count("--rows", options.rows, 10**9, least=0)
+    if options.out:
+        solution_format(options.out)
+    if options.plot and options.plot.suffix.lower() != ".png":
+        raise InputError(f"plots are PNG files; end {options.plot} with .png")
+    if options.exploit and modified:
+        raise InputError("--exploit starts from a Nash equilibrium; leave out --qre, --l2 and --tremble")
+    inputs = [path.resolve() for path in (Path(options.game), options.exploit) if path]
+    if options.out and options.out.resolve() in inputs:
+        raise InputError(f"--out would overwrite the input {options.out}; choose another name")
+
+
+def _solve(game: "Game", name: str, chosen: Any, options: Options) -> "GameSolution":
+    from l2r.api.solve import solve
+    from l2r.report.terminal import progress_bar
+
+    usual = ITERATIONS if options.target is None else ITERATIONS_TO_TARGET
+    iterations = usual if options.iterations is None else options.iterations
+    with progress_bar(name, iterations) as show:
+        return solve(
+            game,
+            chosen,
+            iterations,
+            options.target,
+            qre=options.qre,
+            l2=options.l2,
+            tremble=options.tremble,
+            simultaneous=options.simultaneous,
+            progress=lambda done, score: show(done, f"exploitability {score.exploitability:.3g}"),
+        )
