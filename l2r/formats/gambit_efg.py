@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from l2r.formats.gambit_tokens import Tokens
 from l2r.formats.payoffs import action_labels
-from l2r.games.limits import MAX_NODES
+from l2r.games.limits import MAX_NODES, too_large
 from l2r.games.sequence import Game
 from l2r.games.tree import TreeBuilder
 
@@ -21,6 +21,9 @@ class _TreeReader:
     def __init__(self, path: str | Path, max_nodes: int) -> None:
         self._tokens = Tokens(path)
         self._builder = TreeBuilder(str(path), max_nodes)
+        # The builder counts exactly, but would take a minute to get that far.
+        if sum(self._tokens.count_lines(f'{kind} "') for kind in "cpt") > max_nodes:
+            raise too_large(str(path), max_nodes)
         self._line = 1  # where the current node begins
         self._paid = [(0.0, 0.0)]  # for each branch still to come, the sum of the outcomes above it
         # What the file has described so far, by number, since a repeat may leave its description out.

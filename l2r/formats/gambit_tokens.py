@@ -12,7 +12,7 @@ from l2r.formats.numerals import parse_number
 MAX_GAMBIT_BYTES = 64 * 2**20
 MAX_LIST_ITEMS = 1_000_000
 
-# Commas count as white space. A quote that never closes is a token of its own, which nothing accepts.
+# Commas count as white space. A quote that never closes is a token of its own.
 _TOKEN = re.compile(r'[^\s,{}"\x1a]++|[{}]|"(?:[^"\\]++|\\.)*+"|"', re.DOTALL)
 _ESCAPE = re.compile(r'\\(["\\])')
 
@@ -38,12 +38,18 @@ class Tokens:
 
     @property
     def at_label(self) -> bool:
-        return self.next.startswith('"') and len(self.next) > 1
+        return self.next.startswith('"')
+
+    def count_lines(self, start: str) -> int:
+        """How many begin so, without reading them."""
+        return self._text.count("\n" + start)
 
     def take(self) -> str:
         taken, self.next = self.next, ""
         if match := next(self._matches, None):
             self.next, self._position = match[0], match.start()
+        if self.next == '"':
+            raise self.error('found a quote that is never closed; write a quote inside a label as \\"')
         return taken
 
     def one_of(self, words: tuple[str, ...], meaning: str) -> str:
@@ -106,7 +112,7 @@ class Tokens:
             raise self.error(f"the game has {len(players)} players; only games of two players are solved", line)
 
     def expected(self, meaning: str) -> InputError:
-        found = {"": "the end of the file", '"': "a quote that is never closed"}.get(self.next, reprlib.repr(self.next))
+        found = reprlib.repr(self.next) if self.next else "the end of the file"
         return self.error(f"found {found}; expected {meaning}")
 
     def error(self, message: str, line: int | None = None) -> InputError:

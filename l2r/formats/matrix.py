@@ -28,7 +28,4 @@ def read_matrix(path: str | Path) -> MatrixFile:
             return parse_npy(data) if suffix == ".npy" else parse_table(sheet_rows(data))
     text = read_text(path, MAX_TEXT_BYTES)
     with located(path):
-        if suffix == ".json":
-            return parse_json(text)
-        rows, separator = split_rows(text)
-        return parse_table(rows, semicolons=separator == ";")
+        return parse_json(text) if suffix == ".json" else parse_table(*split_rows(text))

@@ -35,7 +35,9 @@ def parse_cells(cells: list[list[str]], place: Place, semicolons: bool) -> NDArr
     fits = {notation: reading.values for notation, reading in readings.items() if not reading.misfit}
     if not fits:
         row, column = max(reading.misfit for reading in readings.values() if reading.misfit)
-        raise InputError(f"{place(row, column)} {_fault(cells[row][column])}")
+        may_be_title = row == column == 0 and cells[0][0].isalpha()
+        hint = ", or begin a title with '# '" if may_be_title else ""
+        raise InputError(f"{place(row, column)} {_fault(cells[row][column])}{hint}")
 
     if commas and _grouped_decimal_comma in fits and not (_pair in fits and _is_constant_sum_game(fits[_pair])):
         return fits[_grouped_decimal_comma]

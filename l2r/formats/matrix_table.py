@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from l2r.errors import InputError
 from l2r.formats.matrix_cells import parse_cells
+from l2r.formats.numerals import parse_number
 from l2r.formats.payoffs import MatrixFile, checked_matrix
 from l2r.formats.places import cell_place
 
@@ -26,7 +27,8 @@ def is_numeric(cell: str) -> bool:
     return bool(_NUMERIC.fullmatch(cell))
 
 
-def parse_table(rows: list[Row], semicolons: bool = False) -> MatrixFile:
+def parse_table(rows: list[Row], separator: str = "") -> MatrixFile:
+    """`separator` is what stood between the cells, if they came from text."""
     rows, indent = _trimmed(rows)
     header, body = _split_header(rows)
     width = _common_width(body)
@@ -34,13 +36,13 @@ def parse_table(rows: list[Row], semicolons: bool = False) -> MatrixFile:
     labelled = width > 1 and (has_corner or _are_labels([row.cells[0] for row in body]))
     start = int(labelled)
     row_labels = [row.cells[0] for row in body] if labelled else []
-    column_labels = _column_labels(header, body, labelled) if header else []
+    column_labels = _column_labels(header, body, labelled, separator) if header else []
     _refuse_totals(row_labels, column_labels)
 
     def place(row: int, column: int) -> str:
         return cell_place(body[row].number, indent + start + column + 1)
 
-    cells = parse_cells([row.cells[start:] for row in body], place, semicolons)
+    cells = parse_cells([row.cells[start:] for row in body], place, semicolons=separator == ";")
     return checked_matrix(cells, row_labels, column_labels, place)
 
 
@@ -60,26 +62,37 @@ def _split_header(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     start = next((n for n, row in enumerate(rows) if not _is_heading(row.cells, rows[-1].cells)), len(rows))
     if start and _is_mistyped(rows[start - 1].cells, rows[-1].cells):
         start -= 1
-    header, body = rows[start - 1] if start else None, rows[start:]
+    headings, body = rows[:start], rows[start:]
     if not body:
         raise InputError("there are no numbers; give a table of payoffs, one row to a line")
     if len(body) > 1 and _is_numeric_header(body[0], body[1:]):
-        return body[0], body[1:]
-    return header, body
+        number, (_, *labels) = body.pop(0)
+        headings.append(Row(number, ["", *labels]))  # an empty corner marks the first column as labels
+    if len(headings) > 1 and _is_units(headings[-1].cells, headings[-2].cells):
+        headings.pop()
+    return headings[-1] if headings else None, body
 
 
 def _is_heading(cells: list[str], last: list[str]) -> bool:
     """Whether a row above the payoffs is a title or a header. `last` is the table's last row."""
     if len(cells) == 1 and len(last) > 1:  # a title, unless it is payoffs with another separator
-        pieces = re.split(r"[\s,;]+", cells[0])
-        return sum(map(is_numeric, pieces)) < 2 * sum(map(_is_word, pieces))
+        pieces = re.split(r"[\s,;()]+", cells[0])
+        numbers = sum(parse_number(piece) is not None for piece in pieces)
+        return not numbers or numbers < 2 * sum(map(_is_word, pieces))
     words, numbers = sum(map(_is_word, cells)), sum(map(is_numeric, cells))
+    if words == numbers > 0:  # "Game 3" between spaces: a title only if it is nothing like the rows below
+        return _is_word(cells[0]) and is_numeric(last[0]) and len(cells) != len(last)
     return words > numbers and not is_numeric(cells[0])
 
 
 def _is_mistyped(cells: list[str], last: list[str]) -> bool:
     """Whether a row that is mostly words is still one of payoffs, which must not vanish as a title."""
-    return len(cells) == len(last) and not _is_corner(cells[0]) and any(map(is_numeric, cells))
+    return len(cells) == len(last) > 1 and not _is_corner(cells[0]) and not _are_labels(cells[1:])
+
+
+def _is_units(cells: list[str], above: list[str]) -> bool:
+    """Whether a row only repeats one word, such as "chips", under each of the real labels."""
+    return len(cells) == len(above) > 2 and len(set(cells[1:])) == 1
 
 
 def _is_numeric_header(first: Row, rest: list[Row]) -> bool:
@@ -120,15 +133,16 @@ def _common_width(body: list[Row]) -> int:
     return width
 
 
-def _column_labels(header: Row, body: list[Row], labelled: bool) -> list[str]:
+def _column_labels(header: Row, body: list[Row], labelled: bool, separator: str) -> list[str]:
     """Empty, if the header is only a title."""
     width, count = len(body[0].cells), len(header.cells)
     if count == width or (labelled and count == width - 1 and header.cells[0]):
         return header.cells[labelled - width :]
-    if not header.cells[0] and sum(map(bool, header.cells)) > 1:
+    one_too_many = count - 1 == width > 1 and separator != " "  # between spaces, a title's words look like labels
+    if one_too_many or (not header.cells[0] and sum(map(bool, header.cells)) > 1):
         raise InputError(
             f"the labels in row {header.number} end at column {count} and row {body[0].number} at column {width}; "
-            "give every column one label"
+            "give every column one label and its payoffs, or begin a title with '# '"
         )
     if not labelled and count == width - 1 > 1 and len(body) > 1 and _counts([row.cells[0] for row in body]):
         raise InputError(

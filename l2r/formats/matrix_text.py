@@ -4,6 +4,7 @@ import csv
 import re
 from collections import deque
 from collections.abc import Iterator
+from itertools import accumulate
 
 from l2r.errors import InputError
 from l2r.formats.matrix_table import Row
@@ -28,7 +29,9 @@ def split_rows(text: str) -> tuple[list[Row], str]:
         separator, text = hint[1], text[hint.end() - 1 :]
     else:
         separator = _find_separator(text)
-    require_size(sum(len(line.split()) if separator == " " else line.count(separator) + 1 for line in _lines(text)))
+    widths = (len(line.split()) if separator == " " else line.count(separator) + 1 for line in _lines(text))
+    for cells_so_far in accumulate(widths):
+        require_size(cells_so_far)
 
     lines = (" ".join(line.split()) if separator == " " else line for line in _lines(text))
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
@@ -39,14 +42,14 @@ def split_rows(text: str) -> tuple[list[Row], str]:
 
 
 def _lines(text: str) -> Iterator[str]:
-    """One at a time, to save memory. Comments come out empty."""
+    """One at a time, to save memory. Comments and Markdown fences come out empty."""
     for number, match in enumerate(re.finditer("^.*", text, re.MULTILINE), 1):
         if match.end() - match.start() > MAX_LINE_CHARACTERS:
             raise InputError(
                 f"row {number} has more than the limit of {MAX_LINE_CHARACTERS:,} characters; save the matrix as .npy"
             )
         line = match[0].strip("\ufeff\x1a")  # the marks with which Windows begins and DOS ends a file
-        yield "" if line.startswith("# ") else line
+        yield "" if line.startswith(("# ", "```")) else line
 
 
 def _find_separator(text: str) -> str:

@@ -13,8 +13,8 @@ from l2r.formats.payoffs import require_size
 
 MAX_WORKBOOK_BYTES = 64 * 2**20  # packed or unpacked
 MAX_PARTS = 1_000
-MAX_TAGS = 5_000_000  # a cell takes four
-MAX_STYLE_TAGS = 500_000  # outside the sheets, where openpyxl holds a whole part in memory
+MAX_TAGS = 2_500_000  # opening ones, of which a cell takes two
+MAX_STYLE_TAGS = 250_000  # outside the sheets, where openpyxl holds a whole part in memory
 
 _UNCOMPUTED = re.compile(
     rb'<c r="(\w{1,10})"(?![^<>]*t="str")[^<>]*+><f[^<>]*+>[^<>]*+(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
@@ -54,8 +54,9 @@ def _unpacked(data: bytes) -> io.BytesIO:
                 raise zipfile.BadZipFile("only these two unpack in bounded memory")
             with packed.open(part) as file:
                 content = file.read(part.file_size)
-            tags += content.count(b"<")
-            style_tags += 0 if "worksheets/" in part.filename else content.count(b"<")
+            opened = content.count(b"<") - content.count(b"</")
+            tags += opened
+            style_tags += 0 if "worksheets/" in part.filename else opened
             if tags > MAX_TAGS or style_tags > MAX_STYLE_TAGS:
                 raise too_large
             if b"<!ENTITY" in content.replace(b"\0", b""):

@@ -2,7 +2,6 @@
 
 import re
 import reprlib
-import sys
 from collections.abc import Iterator, Mapping
 from numbers import Real
 
@@ -15,12 +14,13 @@ from l2r.formats.numerals import DECIMAL, parse_number, plain_dashes
 from l2r.games.cards import COMBOS
 
 MAX_RANGE_CHARACTERS = 200_000
+MAX_WEIGHT = 1e30  # in a mapping, whose weights are relative
 
 _PART = re.compile(
     rf"""\[(?P<tag>{DECIMAL})%?\] (?P<tagged>[^\[\]()]*+) \[/(?:(?P<end_tag>{DECIMAL})%?)?\]  # [50]AA,KK[/50]
        | (?P<share>{DECIMAL})%\ ?\( (?P<enclosed>[^\[\]()]*+) \)                            # 40%(ATs+)
-       | (?P<entry>[^\ ,;\[\]()]++)
-       | (?P<stray>[\[\]()])""",
+       | (?P<stray>[\[\]()] | {DECIMAL}%\ ?\()
+       | (?P<entry>[^\ ,;\[\]()]++)""",
     re.VERBOSE,
 )
 _SEPARATORS = re.compile("[ ,;]+")
@@ -53,8 +53,8 @@ def _mapping_entries(weights: Mapping[str, float]) -> Iterator[tuple[str, float]
     for entry, weight in weights.items():
         if not isinstance(entry, str):
             raise InputError(f"the keys of a range are hands such as 'AhKs', not {reprlib.repr(entry)}")
-        if not isinstance(weight, Real) or not 0 <= weight < sys.float_info.max:
-            raise InputError(f"the weight of {reprlib.repr(entry)} in a range must be a finite number, 0 or more")
+        if not isinstance(weight, Real) or not 0 <= weight <= MAX_WEIGHT:
+            raise InputError(f"the weight of {reprlib.repr(entry)} must be a finite number from 0 to {MAX_WEIGHT:g}")
         yield "".join(entry.split()), float(weight)
 
 
