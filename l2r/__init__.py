@@ -8,16 +8,22 @@ from typing import Any
 
 # Imported on first use, so that the command line starts at once and classical solves never load torch.
 _HOMES = {
+    "Distribution": "l2r.meta.task",
     "InputError": "l2r.errors",
     "Laminar": "l2r.minimizers.laminar",
     "Polytope": "l2r.minimizers.constrained",
     "Regression": "l2r.minimizers.regression",
+    "Task": "l2r.meta.task",
+    "ValueFunction": "l2r.solvers.river_root",
+    "check": "l2r.meta.conformance",
     "exploit": "l2r.api.exploit",
     "load": "l2r.meta.checkpoint",
     "load_game": "l2r.formats.games",
     "minimizer": "l2r.minimizers.catalog",
     "river": "l2r.api.river",
+    "search": "l2r.api.search",
     "solve": "l2r.api.solve",
+    "solve_many": "l2r.api.batch",
 }
 __all__ = sorted(_HOMES)
 

@@ -1,0 +1,62 @@
+"""The two ways to find which way the weights should move. Each leaves, in `.grad`, a sum over the games given."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn.utils import parameters_to_vector, vector_to_parameters
+
+from l2r.errors import InputError
+from l2r.meta.checkpoint import Learned
+from l2r.meta.config import Config
+from l2r.meta.task import Task
+from l2r.meta.unroll import Average, unroll
+
+
+def losses(minimizer: Learned, task: Task, config: Config, averagings: Sequence[str]) -> Tensor:
+    """[games]"""
+    strategies, rewards = zip(*unroll(minimizer, task, config.horizon), strict=True)
+    if config.loss == "regret":
+        return task._external_regret(torch.stack(strategies), torch.stack(rewards))
+    averages = [Average(averaging, minimizer) for averaging in averagings]
+    for average in averages:
+        for strategy in strategies:
+            average.add(strategy)
+    return torch.stack([task._loss(average.mean) for average in averages]).mean(0)
+
+
+def backpropagate(minimizer: Learned, tasks: Sequence[Task], config: Config, averagings: Sequence[str]) -> float:
+    """Through time. Returns the summed loss."""
+    total = 0.0
+    for task in tasks:
+        loss = losses(minimizer, task, config, averagings).sum()
+        if not loss.requires_grad:
+            raise InputError("these games give no gradient of exploitability; use --loss regret, or --method es")
+        loss.backward()
+        total += loss.item()
+    return total
+
+
+@torch.no_grad()
+def evolve(minimizer: Learned, tasks: Sequence[Task], config: Config, averagings: Sequence[str], epoch: int) -> float:
+    """Evolution strategies with antithetic pairs, which need no gradient from the game. Returns the summed loss."""
+    centre, variant = parameters_to_vector(minimizer.parameters()), deepcopy(minimizer)
+    rng = np.random.default_rng([config.seed, epoch])
+    directions = torch.from_numpy(rng.standard_normal((config.pairs, len(centre)))).to(centre)
+
+    def losses_at(step: Tensor) -> Tensor:
+        vector_to_parameters(centre + config.noise * step, variant.parameters())
+        return torch.cat([losses(variant, task, config, averagings) for task in tasks])
+
+    ahead, behind = (torch.stack([losses_at(sign * step) for step in directions]) for sign in (1, -1))  # [pairs, games]
+    slopes = (ahead - behind) / (2 * config.noise)
+    # A few sensitive games would drown the rest, so each game's slopes shrink to the root of their size.
+    slopes = slopes / (slopes.square().mean(0) ** 0.25 + 1e-12)
+    gradient = slopes.sum(1).to(centre) @ directions / config.pairs
+    for weights, part in zip(
+        minimizer.parameters(), gradient.split([w.numel() for w in minimizer.parameters()]), strict=True
+    ):
+        weights.grad = part.view_as(weights)
+    return (ahead + behind).sum().item() / (2 * config.pairs)

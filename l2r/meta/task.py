@@ -1,0 +1,167 @@
+"""What a minimizer is trained on: distributions of games, and the tasks that batches of games become."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from l2r.errors import InputError
+from l2r.minimizers.base import Minimizer, instant_regret
+from l2r.minimizers.classical import RULES
+
+
+@dataclass(frozen=True)
+class Setting:
+    """How one kind of task is trained and evaluated when the user does not say."""
+
+    name: str
+    recipe: str  # the shipped config that fills the gaps in a user's own
+    networks: tuple[str, ...]
+    averagings: tuple[str, ...]
+    baselines: tuple[str, ...]
+    games: int
+    horizon: int
+    score_ratio: float  # between the steps at which the average is scored
+    yardsticks: tuple[str, ...] = ("rm", "prm")  # the baselines that are always shown, in TensorBoard too
+
+
+ONE_DECISION = Setting(
+    name="one decision",
+    recipe="rps_sampled",
+    networks=("lstm", "guided"),
+    averagings=("uniform", "linear"),
+    baselines=tuple(RULES),
+    games=256,
+    horizon=4096,
+    score_ratio=2**0.25,
+)
+
+
+class Task:
+    """A batch of games, seen from one decision. Subclasses set `legal` and define `reward` and `exploitability`."""
+
+    legal: Tensor  # bool [games, ..., actions]
+    context: Tensor | None = None  # [games, ..., features]
+
+    def reward(self, strategy: Tensor) -> Tensor:
+        """The environment's answer, of the strategy's shape."""
+        raise NotImplementedError(f"{type(self).__name__} must define reward(strategy)")
+
+    def exploitability(self, strategy: Tensor) -> Tensor:
+        """[games]"""
+        raise NotImplementedError(f"{type(self).__name__} must define exploitability(strategy)")
+
+    # Training and the unroll use the rest, which only the river and self-play override.
+
+    _labels: tuple[str, ...] = ()  # what the actions mean, if a checkpoint should fit no others
+    _is_slow_to_score = False
+
+    def _loss(self, average: Tensor) -> Tensor:
+        """[games]: rises with exploitability. It may be off by a constant for each game, if that is cheaper."""
+        return self.exploitability(average)
+
+    def _external_regret(self, strategies: Tensor, rewards: Tensor) -> Tensor:
+        """[games], from [steps, games, ..., actions]."""
+        regret = instant_regret(strategies, rewards, self.legal).sum(0).masked_fill(~self.legal, -torch.inf).amax(-1)
+        return (regret * self._importance()).reshape(len(regret), -1).sum(1)
+
+    def _importance(self) -> Tensor | float:
+        """Each decision's share of its game."""
+        return 1 / self.legal[0, ..., 0].numel()
+
+    def _begin(self, minimizer: Minimizer) -> tuple[Minimizer, Any]:
+        return minimizer, minimizer.init(self.legal, self.context)
+
+    def _step(self, minimizer: Minimizer, state: Any, strategy: Tensor) -> tuple[Any, Tensor]:
+        reward = self.reward(strategy.detach())  # the paper's stop-gradient: the environment is a black box
+        return minimizer.observe(state, reward), reward
+
+
+class Distribution:
+    """Subclasses define `sample`. That is all for matrix games; other games define `task` too."""
+
+    unit: str = "payoff"
+    bounds: tuple[float, float] | None = None  # the lowest and the highest reward, checked before training
+
+    def sample(self, rng: np.random.Generator) -> Any:
+        """One game to train on, drawn with `rng` alone. By default a matrix of the row player's payoffs."""
+        raise NotImplementedError(f"{type(self).__name__} must define sample(rng)")
+
+    def held_out(self, rng: np.random.Generator) -> Any:
+        """One game to validate or evaluate on. Its `rng` is one that training never sees."""
+        return self.sample(rng)
+
+    def task(self, games: Sequence[Any]) -> Task:
+        return MatrixTask(games)
+
+    # The rest serves the built-in distributions.
+
+    _setting = ONE_DECISION
+
+    def _pool(self) -> Sequence[Any] | None:
+        """All the held-out games, if they are finitely many. Repeating them would fake a narrow interval."""
+        return None
+
+    def _shape(self, game: Any) -> Hashable:
+        """Games of one shape can share a task."""
+        return None
+
+
+TRAINING, VALIDATION, EVALUATION = range(3)
+
+
+def draw(distribution: Distribution, count: int, purpose: int, *seeds: int) -> list[Any]:
+    """Each purpose has random streams of its own, so no seed can make evaluation meet a training game."""
+    rng = np.random.default_rng(np.random.SeedSequence(seeds, spawn_key=[purpose]))
+    if purpose != TRAINING and (pool := distribution._pool()):
+        return [pool[index] for index in rng.permutation(len(pool))[:count]]
+    sample = distribution.sample if purpose == TRAINING else distribution.held_out
+    return [sample(rng) for _ in range(count)]
+
+
+def tasks_of(distribution: Distribution, games: Sequence[Any]) -> list[Task]:
+    by_shape: dict[Hashable, list[Any]] = {}
+    for game in games:
+        by_shape.setdefault(distribution._shape(game), []).append(game)
+    return [distribution.task(batch) for batch in by_shape.values()]
+
+
+class MatrixTask(Task):
+    """The row player, against a column player who best-responds."""
+
+    def __init__(self, games: Sequence[Any]) -> None:
+        self._columns = stack_matrices(games).transpose(1, 2).contiguous()  # float64 [games, columns, rows]
+        self._games = torch.arange(len(games))
+        self._rewards = self._columns.float()
+        self.legal = torch.ones(self._columns[:, 0].shape, dtype=torch.bool)
+
+    def reward(self, strategy: Tensor) -> Tensor:
+        columns = self._columns if strategy.dtype == torch.float64 else self._rewards
+        return columns[self._games, (columns * strategy[:, None]).sum(-1).argmin(-1)]
+
+    def exploitability(self, strategy: Tensor) -> Tensor:
+        return (self._values + self._loss(strategy)).clamp(min=0)
+
+    def _loss(self, average: Tensor) -> Tensor:
+        return -(self._columns * average[:, None]).sum(-1).amin(-1)
+
+    @cached_property
+    def _values(self) -> Tensor:
+        from l2r.solvers.matrix_value import matrix_values
+
+        return torch.from_numpy(matrix_values(self._columns.transpose(1, 2).numpy()))
+
+
+def stack_matrices(games: Sequence[Any]) -> Tensor:
+    """float64 [games, rows, columns]"""
+    shapes = {np.shape(game) for game in games}
+    if len(shapes) > 1 or any(len(shape) != 2 or 0 in shape for shape in shapes):
+        raise InputError(f"games must be matrices of one shape, but have the shapes {sorted(shapes)[:3]}")
+    payoffs = np.array(games, np.float64)
+    if not np.abs(payoffs).max() <= 1e15:
+        raise InputError("a game has a payoff that is NaN, infinite or beyond 1e15; make every payoff a plain number")
+    return torch.from_numpy(payoffs)

@@ -1,0 +1,141 @@
+"""NOA and NPRM (Sychrovský et al., "Learning not to Regret"): minimizers in which a network proposes each strategy."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+
+from l2r.errors import InputError
+from l2r.minimizers.base import check_legal, instant_regret, legal_reward, masked_softmax, normalize_positive
+from l2r.minimizers.matching import spread
+
+_ANCHOR_POWER = 8  # step t weighs about t⁸ in the anchor, so that a poor start is soon forgotten
+_ANCHOR_MASS = 2  # per unit of reward spread seen: the heavier the anchor, the smaller the steps around it
+
+
+@dataclass(frozen=True)
+class Seen:
+    """What a network may read. Nothing here carries a gradient: the paper's stop-gradient."""
+
+    legal: Tensor  # bool [..., actions]
+    reward: Tensor  # [..., actions], the last one; zero at first
+    regret: Tensor  # [..., actions], cumulative
+    strategy: Tensor  # [..., actions], the last one; zero at first
+    steps: int
+
+
+class Network(nn.Module):
+    """`forward(seen, memory)` returns the logits ([..., actions]) of a proposed strategy, and the next memory."""
+
+    outlasts_horizon = False  # whether it is built to go on converging after the steps that it was trained for
+
+    def __init__(self, actions: int, features: int) -> None:
+        super().__init__()
+        self.actions, self.features = actions, features
+
+    def start(self, context: Tensor) -> Any:
+        """The first memory, from `context` ([..., features])."""
+        raise NotImplementedError
+
+    def place(self, tensor: Tensor) -> Tensor:
+        """On the weights' device, in their precision."""
+        return tensor.to(next(self.parameters()))
+
+
+@dataclass(frozen=True)
+class LearnedState:
+    legal: Tensor  # bool [..., actions]
+    regret: Tensor  # [..., actions]
+    strategy: Tensor  # [..., actions], the one to play next
+    memory: Any  # the network's
+    steps: int = 0
+    spreads: Tensor | float = 0.0  # [..., 1], the sum of the rewards' spreads
+    anchor: Tensor | float = 0.0  # [..., actions], an average of recent strategies
+    offset: Tensor | float = 0.0  # [..., actions], the regret when the network last spoke
+
+
+class NOA(nn.Module):
+    """The neural online algorithm plays what the network proposes. It has no guarantee.
+
+    With `plus`, the cumulative regret is clipped at zero.
+    """
+
+    def __init__(self, network: Network, plus: bool = False) -> None:
+        super().__init__()
+        self.network, self.plus = network, plus
+
+    def init(self, legal: Tensor, context: Tensor | None = None) -> LearnedState:
+        check_legal(legal)
+        zeros = torch.zeros(legal.shape, device=legal.device, dtype=next(self.parameters()).dtype)
+        memory = self.network.start(self.network.place(self._fitting_context(legal, context)))
+        return self._choose(LearnedState(legal, zeros, zeros, memory), zeros)
+
+    def strategy(self, state: LearnedState) -> Tensor:
+        return state.strategy
+
+    def observe(self, state: LearnedState, reward: Tensor) -> LearnedState:
+        reward = legal_reward(reward, state.legal)
+        instant = instant_regret(state.strategy, reward, state.legal)
+        regret = (state.regret + instant).relu() if self.plus else state.regret + instant
+        spreads = state.spreads + spread(instant.detach())
+        return self._choose(replace(state, regret=regret, spreads=spreads, steps=state.steps + 1), reward)
+
+    def _choose(self, state: LearnedState, reward: Tensor) -> LearnedState:
+        proposal, memory = self._propose(state, reward)
+        return replace(state, strategy=proposal, memory=memory)
+
+    def _propose(self, state: LearnedState, reward: Tensor) -> tuple[Tensor, Any]:
+        inputs = (self.network.place(tensor.detach()) for tensor in (reward, state.regret, state.strategy))
+        seen = Seen(state.legal.to(next(self.parameters()).device), *inputs, state.steps)  # type: ignore[call-arg]
+        logits, memory = self.network(seen, state.memory)
+        return masked_softmax(logits.to(state.regret), state.legal), memory
+
+    def _fitting_context(self, legal: Tensor, context: Tensor | None) -> Tensor:
+        actions, features = self.network.actions, self.network.features
+        if legal.shape[-1] != actions:
+            raise InputError(
+                f"this minimizer was trained for {actions} actions, and the game has {legal.shape[-1]}; "
+                "train one on games of this size"
+            )
+        if not features:
+            return torch.zeros(*legal.shape[:-1], 0)
+        if not isinstance(context, Tensor) or context.shape != (*legal.shape[:-1], features):
+            raise InputError(
+                f"this minimizer reads {features} context features for each decision; give it the context that it "
+                "was trained with (for a river checkpoint, use l2r.search or --search)"
+            )
+        return context
+
+
+class NPRM(NOA):
+    """Neural predictive regret matching plays in proportion to [R + p]⁺, or with `hedge` by softmax(η (R + p)).
+
+    The prediction p is the one that makes it play the network's proposal, cut off at ±alpha. Whatever the weights,
+    regret matching therefore keeps its guarantee: max R ≤ (Δ + alpha) √(actions · T) for rewards of spread Δ.
+
+    A network knows nothing past its `horizon`. From there on p pulls toward the recent strategies instead, and the
+    regret that has come in since does the correcting.
+    """
+
+    def __init__(self, network: Network, alpha: float, horizon: int, plus: bool = False, hedge: bool = False) -> None:
+        super().__init__(network, plus)
+        self.alpha, self.horizon, self.hedge = alpha, horizon, hedge
+
+    def _choose(self, state: LearnedState, reward: Tensor) -> LearnedState:
+        share = (_ANCHOR_POWER + 1) / (_ANCHOR_POWER + state.steps) if state.steps else 0.0
+        anchor = state.anchor + share * (state.strategy.detach() - state.anchor)
+        if state.steps < self.horizon or self.network.outlasts_horizon:
+            (wanted, memory), offset, mass = self._propose(state, reward), state.regret, self.alpha
+        else:
+            wanted, memory, offset = anchor, None, state.offset  # type: ignore[assignment]
+            mass = (_ANCHOR_MASS * state.spreads).clamp(max=self.alpha)  # type: ignore[assignment, union-attr]
+
+        eta = 8 / (self.alpha * (state.steps + 1)) ** 0.5
+        goal = wanted.clamp(min=1e-30).log() / eta if self.hedge else mass * wanted
+        prediction = (goal - offset).clamp(-self.alpha, self.alpha)
+        if self.hedge:
+            strategy = masked_softmax(eta * (state.regret + prediction), state.legal)
+        else:
+            strategy = normalize_positive(state.regret + prediction, state.legal)
+        return replace(state, strategy=strategy, memory=memory, anchor=anchor, offset=offset)

@@ -1,0 +1,44 @@
+"""The paper's network: an LSTM over all of a decision's actions."""
+
+import torch
+from torch import Tensor, nn
+
+from l2r.minimizers.base import normalize_positive
+from l2r.minimizers.learned import Network, Seen
+
+_MOST_GAIN = 8.0
+Memory = tuple[Tensor, list[tuple[Tensor, Tensor] | None]]  # the context, and each layer's (h, c) as [batch, hidden]
+
+
+class LSTM(Network):
+    """Reads the last reward, the regret, the last strategy, the time and the context.
+
+    A `guided` one also sees what regret matching would play, and may add any share of Hedge's logits, R / √t, to
+    its own. That gives it something to fall back on in an unfamiliar game.
+    """
+
+    def __init__(self, actions: int, features: int, hidden: int, layers: int, guided: bool = False) -> None:
+        super().__init__(actions, features)
+        self.guided = guided
+        inputs = (3 + guided) * actions + 1 + features
+        self.cells = nn.ModuleList(nn.LSTMCell(hidden if layer else inputs, hidden) for layer in range(layers))
+        self.head = nn.Linear(hidden, actions + guided)
+
+    def start(self, context: Tensor) -> Memory:
+        return context, [None] * len(self.cells)
+
+    def forward(self, seen: Seen, memory: Memory) -> tuple[Tensor, Memory]:
+        context, old_layers = memory
+        time = torch.full_like(seen.reward[..., :1], 1 / (seen.steps + 1))
+        inputs = [seen.reward, seen.regret.asinh(), seen.strategy, time, context]
+        if self.guided:
+            inputs.append(normalize_positive(seen.regret, seen.legal))
+        signal, layers = torch.cat(inputs, -1).reshape(time.numel(), -1), []
+        for cell, old in zip(self.cells, old_layers, strict=True):
+            layers.append(cell(signal, old))
+            signal = layers[-1][0]
+        logits = self.head(signal).view(*time.shape[:-1], -1)
+        if self.guided:
+            logits, gain = logits.split(self.actions, -1)
+            logits = logits + gain.sigmoid() * (seen.regret * (_MOST_GAIN / (seen.steps + 1) ** 0.5))
+        return logits, (context, layers)
