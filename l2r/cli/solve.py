@@ -12,6 +12,7 @@ from l2r.games.limits import MAX_NODES
 
 if TYPE_CHECKING:
     from l2r.games.sequence import Game
+    from l2r.solvers.exploitation import Exploit
     from l2r.solvers.tree_solution import GameSolution
 
 ITERATIONS, ITERATIONS_TO_TARGET = 1000, 1_000_000
@@ -61,17 +62,19 @@ class Options:
     json: bool = False
     """Print one JSON object, and nothing else."""
 
+    @property
+    def modified(self) -> bool:
+        return any(option is not None for option in (self.qre, self.l2, self.tremble))
+
 
 def run(options: Options) -> None:
     from l2r.api.algorithms import algorithm
     from l2r.api.exploit import exploit, opposing_strategy
     from l2r.formats.games import load_game
     from l2r.formats.strategy import read_strategies
-    from l2r.report import solving
 
     # Everything that can be refused comes before the first iteration.
-    modified = any(option is not None for option in (options.qre, options.l2, options.tremble))
-    _check(options, modified)
+    _check(options)
     algorithms = {name: algorithm(name) for name in (options.algo, *options.compare)}
     game, player, opponent = load_game(options.game, max_nodes=options.max_nodes), options.player - 1, None
     if options.exploit:
@@ -79,34 +82,14 @@ def run(options: Options) -> None:
         opposing_strategy(game.players[1 - player], opponent)
 
     solutions = {name: _solve(game, name, chosen, options) for name, chosen in algorithms.items()}
-    solution = solutions[options.algo]
-    exploits = [] if opponent is None else exploit(solution, opponent, player)
-
-    if options.json:
-        fields = solution.to_dict()
-        if options.compare:
-            fields["compared"] = {name: solutions[name].to_dict() for name in options.compare}
-        if exploits:
-            fields["exploits"] = [asdict(each) for each in exploits]
-        print(json.dumps(fields, allow_nan=False))
-    else:
-        solving.print_summary(solutions, modified)
-        if exploits:
-            solving.print_exploits(exploits, player)
-        elif options.rows:
-            solving.print_strategy(solution, options.rows)
-    if options.out:
-        solution.save(options.out)
-    if options.plot:
-        from l2r.report.figures import save_figure
-        from l2r.report.solving_plots import convergence_figure, exploitation_figure
-
-        save_figure(
-            exploitation_figure(exploits, solution) if exploits else convergence_figure(solutions), options.plot
-        )
+    exploits = [] if opponent is None else exploit(solutions[options.algo], opponent, player)
+    try:
+        _print(options, solutions, exploits)
+    finally:  # a closed pipe must not cost the files
+        _save(options, solutions, exploits)
 
 
-def _check(options: Options, modified: bool) -> None:
+def _check(options: Options) -> None:
     from l2r.formats.strategy import solution_format
 
     require_count("--rows", options.rows, 10**9, least=0)
@@ -114,7 +97,7 @@ def _check(options: Options, modified: bool) -> None:
         solution_format(options.out)
     if options.plot and options.plot.suffix.lower() != ".png":
         raise InputError(f"plots are PNG files; end {options.plot} with .png")
-    if options.exploit and modified:
+    if options.exploit and options.modified:
         raise InputError("--exploit starts from a Nash equilibrium; leave out --qre, --l2 and --tremble")
     inputs = [path.resolve() for path in (Path(options.game), options.exploit) if path]
     if options.out and options.out.resolve() in inputs:
@@ -139,3 +122,33 @@ def _solve(game: "Game", name: str, chosen: Any, options: Options) -> "GameSolut
             simultaneous=options.simultaneous,
             progress=lambda done, score: show(done, f"exploitability {score.exploitability:.3g}"),
         )
+
+
+def _print(options: Options, solutions: dict[str, "GameSolution"], exploits: list["Exploit"]) -> None:
+    from l2r.report import solving
+
+    if options.json:
+        fields = solutions[options.algo].to_dict()
+        if options.compare:
+            fields["compared"] = {name: solutions[name].to_dict() for name in options.compare}
+        if exploits:
+            fields["exploits"] = [asdict(each) for each in exploits]
+        print(json.dumps(fields, allow_nan=False))
+        return
+    solving.print_summary(solutions, options.modified)
+    if exploits:
+        solving.print_exploits(exploits, options.player - 1)
+    elif options.rows:
+        solving.print_strategy(solutions[options.algo], options.rows)
+
+
+def _save(options: Options, solutions: dict[str, "GameSolution"], exploits: list["Exploit"]) -> None:
+    solution = solutions[options.algo]
+    if options.out:
+        solution.save(options.out)
+    if options.plot:
+        from l2r.report.figures import save_figure
+        from l2r.report.solving_plots import convergence_figure, exploitation_figure
+
+        figure = exploitation_figure(exploits, solution) if exploits else convergence_figure(solutions)
+        save_figure(figure, options.plot)

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from l2r.errors import InputError
-from l2r.games.limits import MAX_NODES, MAX_PAYOFF, too_large
+from l2r.games.limits import MAX_NODES, too_large
 from l2r.games.sequence import TERMINAL, Floats, Game, Nodes, Treeplex
 
 
@@ -17,8 +16,6 @@ def matrix_game(
     inner = 1 + height
     if inner + payoff.size > max_nodes:
         raise too_large(name, max_nodes)
-    if not np.abs(payoff).max() <= MAX_PAYOFF:
-        raise InputError(f"{name} has a payoff beyond ±{MAX_PAYOFF:g}; scale the payoffs closer to 1")
     row, column = np.indices(payoff.shape, np.int32).reshape(2, -1)
 
     def per_node(root: int, per_row: np.ndarray | int, per_cell: np.ndarray | int) -> np.ndarray:

@@ -3,9 +3,11 @@
 import os
 import random
 import sys
+from bisect import bisect
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -84,12 +86,18 @@ def _clearly_larger(game: Any, max_nodes: int) -> bool:
     """Estimates the tree's size from a sample of each depth, which spares walking millions of nodes of chess."""
     sample = random.Random(0).sample
     states, width, nodes = [game.new_initial_state()], 1.0, 1.0
-    while states and nodes <= _MARGIN * max_nodes:
-        branches = [(state, action) for state in states for action in state.legal_actions()]
-        width *= len(branches) / len(states)
+    while states:
+        starts = [0, *accumulate(len(state.legal_actions()) for state in states)]  # of each state's branches
+        width *= starts[-1] / len(states)
         nodes += width
-        states = [state.child(action) for state, action in sample(branches, min(len(branches), _SAMPLE))]
-    return nodes > _MARGIN * max_nodes
+        if nodes > _MARGIN * max_nodes:
+            return True
+        parents, states = states, []
+        affordable = 1 + max_nodes * len(parents) // max(starts[-1], 1)  # listing a wide state's actions is slow
+        for branch in sample(range(starts[-1]), min(starts[-1], _SAMPLE, affordable)):
+            index = bisect(starts, branch) - 1
+            states.append(parents[index].child(parents[index].legal_actions()[branch - starts[index]]))
+    return False
 
 
 def _walk(game: Any, builder: TreeBuilder) -> None:

@@ -1,6 +1,5 @@
 """f-RCFR (D'Orazio, Morrill, Wright and Bowling, 2020): a regression takes the place of the table of regrets."""
 
-import copy
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,8 +16,7 @@ MAX_FEATURES = 5_000  # of one model
 MAX_FEATURE_VALUES = 2**25  # sequences × features, for one player
 
 Features = Callable[[int, str, str], Mapping[Hashable, float] | Sequence[float]]  # of player, information set, action
-Model = Callable[[Floats], Floats]  # takes each iteration's regrets, and estimates their sum so far
-Rows = NDArray[np.intp]  # the sequences that one model covers
+Rows = NDArray[np.intp]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,13 +47,9 @@ class Regression(Link):
         if self.regressor is not None and not all(hasattr(self.regressor, name) for name in ("fit", "predict")):
             raise InputError("regressor must have the methods fit(features, targets) and predict(features)")
 
-    def models(self, treeplex: Treeplex, player: int) -> list[tuple[Rows, Model]]:
-        """Fresh models that together cover the player's sequences."""
-        tables = self._hashed(treeplex, player) if self.features is None else _listed(self.features, treeplex, player)
-        return [
-            (rows, _ridge(table, self.ridge) if self.regressor is None else _refitted(table, self.regressor))
-            for rows, table in tables
-        ]
+    def tables(self, treeplex: Treeplex, player: int) -> list[tuple[Rows, Floats]]:
+        """For each of the player's models, the sequences that it covers and their features ([rows, features])."""
+        return self._hashed(treeplex, player) if self.features is None else _listed(self.features, treeplex, player)
 
     def _hashed(self, treeplex: Treeplex, player: int) -> list[tuple[Rows, Floats]]:
         _check_size(treeplex, self.partitions * self.buckets)
@@ -95,33 +89,3 @@ def _check_size(treeplex: Treeplex, features: int) -> None:
     most = min(MAX_FEATURES, MAX_FEATURE_VALUES // treeplex.sequences)
     if features > most:
         raise InputError(f"with {treeplex.sequences:,} sequences the limit is {most:,} features; use fewer")
-
-
-def _ridge(table: Floats, ridge: float) -> Model:
-    """The fit is linear in its targets, so each iteration's weights add up, and no regrets are kept.
-
-    With table = U·S·Vᵀ, the fit to r is B·Bᵀ·r for B = U·S / √(S² + ridge). The weights are kept in that basis.
-    """
-    directions, strengths, _ = np.linalg.svd(table, full_matrices=False)
-    basis = np.ascontiguousarray(directions * (strengths / np.hypot(strengths, ridge**0.5)))
-    weights = np.zeros(basis.shape[1])
-
-    def update(instant: Floats) -> Floats:
-        weights[:] += instant @ basis
-        return basis @ weights
-
-    return update
-
-
-def _refitted(table: Floats, regressor: Any) -> Model:
-    regressor, regret = copy.deepcopy(regressor), np.zeros(len(table))
-
-    def update(instant: Floats) -> Floats:
-        regret[:] += instant
-        regressor.fit(table, regret.copy())
-        estimate = np.asarray(regressor.predict(table), np.float64).ravel()
-        if estimate.shape != regret.shape or not np.isfinite(estimate).all():
-            raise InputError(f"the regressor must predict one finite number for each of its {len(table):,} rows")
-        return estimate
-
-    return update

@@ -33,6 +33,8 @@ def print_summary(solutions: Mapping[str, GameSolution], modified: bool) -> None
     sets = sum(player.points for player in game.players)
     console().print(f"{printable(game.name)}: {len(game.nodes.parent):,} nodes, {sets:,} information sets\n")
     console().print(table)
+    if not next(iter(solutions.values())).converged:
+        console().print("To get closer, raise --iterations.")
 
 
 def print_strategy(solution: GameSolution, rows: int) -> None:

@@ -17,6 +17,7 @@ from l2r.solvers.compiled import kernel
 
 MATCHING, HEDGE, DESCENT = range(3)  # the local minimizers
 _ROUNDING = 1e-15
+_NEWTON_STEPS = 50
 
 
 class Player(NamedTuple):
@@ -183,11 +184,7 @@ def _match(player: Player, row: Floats) -> None:
 
 @kernel()
 def _soften(player: Player) -> None:
-    """Shrinks the instantaneous regrets to those of an implicit step, which takes the entropy's gradient at its end.
-
-    The gradient is steep near zero, so plain regret matching keeps hitting zero and bouncing off. An action with
-    weight u moves instead to the v that solves v = u + r − (1 − u/v) / λ, where 1 − u/v stands for ln(v/u).
-    """
+    """Shrinks the instantaneous regrets, so that adding them takes an `_implicit_step`."""
     space, instant = player.space, player.reward
     for point in range(len(space.parent)):
         start, stop = space.first[point], space.first[point + 1]
@@ -200,10 +197,7 @@ def _soften(player: Player) -> None:
                 total += space.weight
         for action in range(start, stop):
             old = total * max(player.strategy[action], LEAST_PROBABILITY)
-            linear = old + instant[action] - space.weight
-            root = sqrt(linear * linear + 4 * old * space.weight)
-            new = (linear + root) / 2 if linear > 0 else 2 * old * space.weight / (root - linear)
-            instant[action] = new - old
+            instant[action] = _implicit_step(old, instant[action], space.weight)[0] - old
 
 
 @kernel()
@@ -236,12 +230,49 @@ def _descend(player: Player, fixed_step: float) -> None:
             reward[action] -= mean / (stop - start)
             player.variation[point] += reward[action] * reward[action]
         step = fixed_step or (1 / sqrt(player.variation[point]) if player.variation[point] else 0.0)
+        if space.loss == ENTROPY and step:
+            _descend_implicitly(strategy, reward, space.floors, start, stop, step, space.weight)
+            continue
         for action in range(start, stop):
             strategy[action] += step * reward[action]
             most = max(most, strategy[action])
         for action in range(start, stop):
             strategy[action] -= most
         _fill(strategy, space.floors, start, stop, False)
+
+
+@kernel()
+def _descend_implicitly(
+    strategy: Floats, gradient: Floats, floors: Floats, start: int, stop: int, step: float, weight: float
+) -> None:
+    """An `_implicit_step` for every action, with a common shift that Newton's method picks to keep the sum at 1."""
+    shift, settled = 0.0, False
+    for action in range(start, stop):
+        shift -= strategy[action] * step * gradient[action]
+    for remaining in range(_NEWTON_STEPS, -1, -1):
+        excess, slope, settled = -1.0, 0.0, settled or not remaining
+        for action in range(start, stop):
+            old = max(strategy[action], LEAST_PROBABILITY)
+            new, rise = _implicit_step(old, step * gradient[action] + shift, step * weight)
+            excess, slope = excess + max(new, floors[action]), slope + rise * (new >= floors[action])
+            if settled:
+                strategy[action] = max(new, floors[action])
+        if settled:
+            break
+        shift, settled = shift - (excess / slope if slope else 0.0), abs(excess) < 1e-7
+
+
+@kernel()
+def _implicit_step(old: float, move: float, weight: float) -> tuple[float, float]:
+    """Where a step lands if the entropy's gradient is taken at its end; and the derivative of that by `move`.
+
+    The gradient is steep near zero, so explicit steps keep hitting zero and bouncing off. This solves
+    new = old + move − weight · (1 − old / new), in which 1 − old / new stands for ln(new / old).
+    """
+    linear = old + move - weight
+    root = sqrt(linear * linear + 4 * old * weight)
+    new = (linear + root) / 2 if linear > 0 else 2 * old * weight / (root - linear)
+    return new, new / root
 
 
 @kernel()
