@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import os
+import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -69,6 +70,15 @@ def write_bytes(path: str | Path, data: bytes) -> None:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise unwritable(path, error) from None
+
+
+def require_writable(folder: Path) -> None:
+    """Before long work, so that it is not lost at the end."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise unwritable(folder, error) from None
 
 
 def unwritable(path: str | Path, error: OSError) -> InputError:

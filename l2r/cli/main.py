@@ -59,15 +59,17 @@ def _dispatch(name: str, flags: list[str]) -> None:
 def _parse(options: type, name: str, flags: list[str]) -> Any:
     import tyro
 
-    complaint = io.StringIO()
+    complaint, style = io.StringIO(), (tyro.conf.FlagCreatePairsOff, tyro.conf.DisallowNone)
     try:
         with contextlib.redirect_stderr(complaint):
-            return tyro.cli(options, prog=f"l2r {name}", args=flags, config=(tyro.conf.FlagCreatePairsOff,))
+            return tyro.cli(options, prog=f"l2r {name}", args=flags, config=style)
     except SystemExit as stop:
         if not stop.code:
             raise
-    # tyro draws a box: a title, the complaint, a rule, then hints.
-    lines = re.sub(r"\x1b\[[0-9;]*m", "", complaint.getvalue()).splitlines()
-    body = " ".join(line.strip("│| ") for line in lines[1:])
-    cause = " ".join(re.split(r"[─-]{4,}|For full helptext", body)[0].split())
+    # tyro draws a box: the complaint, then a rule, then hints.
+    boxed = re.findall(r"^[│|](.*)[│|]$", re.sub(r"\x1b\[[0-9;]*m", "", complaint.getvalue()), re.MULTILINE)
+    cause = " ".join(re.split(r"[─-]{8,}", " ".join(boxed))[0].split())
+    cause = re.sub(
+        r"Error parsing (\S+): no type matching (.+) could be \w+ from \[(.*?)\]\..*", r"\1 takes \2, not \3", cause
+    )
     raise InputError(f"{cause.rstrip('. ')}; see `l2r {name} --help`")

@@ -67,7 +67,9 @@ def river_spot(board: Sequence[int], ranges: Array, tree: BettingTree) -> RiverS
             raise InputError(f"the {player} range is empty once the board's cards are removed; add other hands")
     combos = np.flatnonzero(live.any(axis=0))
     strength = strengths(board, combos)
-    order = np.argsort(strength, kind="stable")
+    # Among ties, neighbours should share no card: the kernel would wait on that card's running sum.
+    high, low = COMBOS[combos].T
+    order = np.lexsort((high % 4, (high - low) % 4, strength))
     live = live[:, combos[order]] / live.max(axis=1, keepdims=True)
     spot = RiverSpot(tuple(board), combos[order], strength[order], live / live.sum(axis=1, keepdims=True), tree)
     if spot.deal_mass < 1e-12:

@@ -3,6 +3,7 @@
 import json
 import os
 import zlib
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,15 @@ class Fit:
         require_count("the number of actions", self.actions, MAX_WIDTH)
         require_count("the number of context features", self.features, MAX_WIDTH, least=0)
 
+    def require(self, setting: str, labels: Sequence[str]) -> None:
+        """The minimizer itself checks the numbers of actions and features."""
+        if setting != self.setting:
+            cause = f"the checkpoint was trained for {self.setting}, and this is {setting}"
+            raise InputError(f"{cause}; choose one from `l2r list` that fits, or train one")
+        if list(labels) != self.labels:
+            cause = f"the checkpoint was trained for the root actions {', '.join(self.labels)}"
+            raise InputError(f"{cause}, and this spot has {', '.join(labels)}; use those bets, or train on yours")
+
 
 @dataclass(frozen=True)
 class Checkpoint:
@@ -52,6 +62,7 @@ class Checkpoint:
     def minimizer(self) -> Learned:
         learned = build(self.config, self.fit)
         learned.load_state_dict(self.weights)
+        learned.fit = self.fit
         return learned.requires_grad_(False)
 
 

@@ -26,7 +26,7 @@ class Played:
     path: Floats  # [steps, actions]: the first game's first strategies, if it is one decision
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Curve:
     algo: str
     averaging: str

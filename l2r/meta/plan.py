@@ -1,6 +1,5 @@
 """What to train and where: the flags, over a config file, over the shipped config; or a saved run's own config."""
 
-import re
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from l2r.meta.config import Config, Settings, make_config, merge, read_settings,
 from l2r.meta.conformance import check_distribution
 from l2r.meta.distributions import blaming, distribution
 from l2r.meta.selfplay_task import SelfPlayTask
-from l2r.meta.stored import DISTRIBUTIONS, LATEST, RUNS, newest_run
+from l2r.meta.stored import DISTRIBUTIONS, LATEST, RUNS, newest_run, short_name
 from l2r.meta.task import TRAINING, Distribution, Task, draw, tasks_of
 
 MAX_UNROLL = 400_000_000  # games × steps × decisions × units; BPTT keeps about 50 bytes for each
@@ -36,11 +35,6 @@ def _dist(asked: Settings) -> str:
     if not asked.get("dist"):
         raise InputError(f"say what to train on with --dist; choose from {', '.join(DISTRIBUTIONS)}, or give your own")
     return asked["dist"]
-
-
-def short_name(dist: str) -> str:
-    """Fit for a folder's name."""
-    return re.sub(r"[^\w+=-]+", "_", Path(dist).name).strip("_")[:80] or "games"
 
 
 def fresh_start(asked: Settings, trusted: bool) -> tuple[Checkpoint, Distribution]:

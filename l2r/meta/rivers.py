@@ -81,6 +81,9 @@ class SampledRivers(Distribution):
     def _shape(self, game: RiverSpot) -> Hashable:
         return len(game.combos)
 
+    def _size(self, game: RiverSpot) -> int:
+        return len(game.combos) * (2 * len(game.tree.nodes) + 200)
+
 
 @dataclass(frozen=True)
 class FixedRiver(SampledRivers):

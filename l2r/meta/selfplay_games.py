@@ -36,6 +36,9 @@ class SelfPlayDistribution(Distribution):
     def _shape(self, game: Game) -> Hashable:
         return game.players
 
+    def _size(self, game: Game) -> int:
+        return 8 * len(game.nodes.parent) if isinstance(game, Game) else 8 * np.size(game)
+
 
 @dataclass(frozen=True)
 class PerturbedGame(SelfPlayDistribution):

@@ -1,6 +1,7 @@
 """What ships with l2r, where runs lie, and the version of their format. It imports nothing slow."""
 
 import os
+import re
 from pathlib import Path
 
 from l2r.errors import InputError
@@ -46,6 +47,11 @@ def find_checkpoint(name: str | os.PathLike[str]) -> Path:
         if candidate.exists():
             return candidate
     raise InputError(f"the folder {path} holds no {BEST}; give the folder of a run")
+
+
+def short_name(dist: str) -> str:
+    """Fit for a folder's name."""
+    return re.sub(r"[^\w+=-]+", "_", Path(dist).name).strip("_")[:80] or "games"
 
 
 def newest_run() -> Path:

@@ -110,7 +110,12 @@ class Distribution:
         """Games of one shape can share a task."""
         return None
 
+    def _size(self, game: Any) -> int:
+        """About how many 8-byte numbers the game takes while it is played."""
+        return 6 * game.size if isinstance(game, np.ndarray) else 1
 
+
+MAX_BATCH = 2**29
 TRAINING, VALIDATION, EVALUATION = range(3)
 
 
@@ -120,7 +125,11 @@ def draw(distribution: Distribution, count: int, purpose: int, *seeds: int) -> l
     if purpose != TRAINING and (pool := distribution._pool()):
         return [pool[index] for index in rng.permutation(len(pool))[:count]]
     sample = distribution.sample if purpose == TRAINING else distribution.held_out
-    return [sample(rng) for _ in range(count)]
+    first = sample(rng)
+    if count * (size := distribution._size(first)) > MAX_BATCH:
+        cause = f"{count:,} of these games would take more than the limit of {MAX_BATCH * 8 / 2**30:g} GiB"
+        raise InputError(f"{cause}; ask for at most {MAX_BATCH // size:,} games at once")
+    return [first, *(sample(rng) for _ in range(count - 1))]
 
 
 def tasks_of(distribution: Distribution, games: Sequence[Any]) -> list[Task]:

@@ -33,14 +33,12 @@ class Network(nn.Module):
     def __init__(self, actions: int, features: int) -> None:
         super().__init__()
         self.actions, self.features = actions, features
+        self.home: Tensor  # empty, but it follows the weights to any device and precision
+        self.register_buffer("home", torch.empty(0), persistent=False)
 
     def start(self, context: Tensor) -> Any:
         """The first memory, from `context` ([..., features])."""
         raise NotImplementedError
-
-    def place(self, tensor: Tensor) -> Tensor:
-        """On the weights' device, in their precision."""
-        return tensor.to(next(self.parameters()))
 
 
 @dataclass(frozen=True)
@@ -67,8 +65,8 @@ class NOA(nn.Module):
 
     def init(self, legal: Tensor, context: Tensor | None = None) -> LearnedState:
         check_legal(legal)
-        zeros = torch.zeros(legal.shape, device=legal.device, dtype=next(self.parameters()).dtype)
-        memory = self.network.start(self.network.place(self._fitting_context(legal, context)))
+        zeros = torch.zeros(legal.shape, device=legal.device, dtype=self.network.home.dtype)
+        memory = self.network.start(self._fitting_context(legal, context).to(self.network.home))
         return self._choose(LearnedState(legal, zeros, zeros, memory), zeros)
 
     def strategy(self, state: LearnedState) -> Tensor:
@@ -86,8 +84,9 @@ class NOA(nn.Module):
         return replace(state, strategy=proposal, memory=memory)
 
     def _propose(self, state: LearnedState, reward: Tensor) -> tuple[Tensor, Any]:
-        inputs = (self.network.place(tensor.detach()) for tensor in (reward, state.regret, state.strategy))
-        seen = Seen(state.legal.to(next(self.parameters()).device), *inputs, state.steps)  # type: ignore[call-arg]
+        home = self.network.home
+        reward, regret, strategy = (tensor.detach().to(home) for tensor in (reward, state.regret, state.strategy))
+        seen = Seen(state.legal.to(home.device), reward, regret, strategy, state.steps)
         logits, memory = self.network(seen, state.memory)
         return masked_softmax(logits.to(state.regret), state.legal), memory
 

@@ -56,6 +56,9 @@ class AlwaysCheck:
         return state
 
 
+BASELINES = {"tuned-hedge": TunedHedge, "always-check": AlwaysCheck}
+
+
 @dataclass(frozen=True)
 class _Memory:
     weight: Tensor  # [..., hands, 1], the hand's share of its range
@@ -94,7 +97,9 @@ class RiverNetwork(Network):
     def start(self, context: Tensor) -> _Memory:
         weight, features = context[..., :1], context[..., 1:]
         traits = self.traits(features)
-        logits = self.place(cautious_logits(self.actions)) + 2 * self.opening(torch.cat([traits.tanh(), features], -1))
+        logits = cautious_logits(self.actions).to(self.home) + 2 * self.opening(
+            torch.cat([traits.tanh(), features], -1)
+        )
         zeros = torch.zeros_like(logits)
         return _Memory(weight, traits.unsqueeze(-2) + self.action_traits, logits, zeros, zeros, zeros)
 

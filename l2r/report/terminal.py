@@ -1,10 +1,12 @@
 """Consoles and progress bars that print users' text as text."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
+from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.table import Column, Table
 
 
 def printable(text: str) -> str:
@@ -18,6 +20,13 @@ def console(stderr: bool = False) -> Console:
     if not made.is_terminal:
         made.width = 200
     return made
+
+
+def table(labels: Sequence[str], numbers: Sequence[str]) -> Table:
+    """With columns of text on the left, then columns of numbers."""
+    columns = [Column(name, overflow="fold") for name in labels]
+    columns += [Column(name, justify="right", overflow="fold") for name in numbers]
+    return Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
 
 
 @contextmanager

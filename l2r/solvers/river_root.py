@@ -12,6 +12,7 @@ from l2r.minimizers.classical import KEEP_AVERAGE, rule
 from l2r.solvers.parallel import on_all_cores
 from l2r.solvers.river_engine import RiverEngine
 from l2r.solvers.river_kernel import BEST, LEARN
+from l2r.solvers.river_layout import to_blocks
 
 MAX_VALUE_ITERATIONS = 100_000
 _MAX_SCORING_ITERATIONS = 20_000
@@ -60,6 +61,13 @@ class Subgames:
             enough = gap if below is None else max(gap, (below - upper) / 20)
             if upper - lower <= enough or done >= _MAX_SCORING_ITERATIONS:
                 return lower, upper
+
+    def whole_game(self, root: Array) -> RiverEngine:
+        """An engine whose average strategy is `root`, and below it that of the last solve."""
+        whole = RiverEngine(self.spot)
+        whole.tables.average[:] = self.engine.tables.average
+        whole.tables.average[0, :, : root.shape[1]] = to_blocks(root)
+        return whole
 
     def estimate(self, root: Array, iterations: int) -> float:
         """What `root` guarantees, roughly: the middle of the bounds after a warm-started solve."""

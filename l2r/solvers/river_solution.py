@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from l2r.games.river import Array, RiverSpot
+from l2r.files import write_csv
+from l2r.formats.strategy import solution_format, write_solution
+from l2r.games.river import PLAYERS, Array, RiverSpot
 from l2r.solvers.river_engine import RiverEngine
 from l2r.solvers.solution import Solution
 
@@ -17,7 +20,7 @@ TOLERANCE = 5e-4  # of the pot: with no target, a solution this close has conver
 class HandResult(NamedTuple):
     """One hand at one decision. `ev` and `equity` are None where no opposing hand gets there."""
 
-    player: int
+    player: str  # "oop" or "ip"
     hand: str
     line: str
     reach: float  # the hand's share of its range, times the chance that its own play leads here
@@ -51,6 +54,15 @@ class RiverSolution(Solution):
         """[hands, actions]: the first player's first decision, with hands as in `spot.hand_names`."""
         return self._by_node[0]
 
+    def save(self, path: str | Path) -> None:
+        """The whole strategy, with each hand's expected value and equity, as JSON or CSV by the suffix."""
+        if solution_format(path) == ".json":
+            hands = [{k: v for k, v in hand._asdict().items() if k != "strategy"} for hand in self.hands()]
+            write_solution(path, {**self.to_dict(), "hands": hands})
+        else:
+            rows = ((*hand[:-1], *choice) for hand in self.hands() for choice in hand.strategy.items())
+            write_csv(path, (*HandResult._fields[:-1], "action", "probability"), rows)
+
     def hands(self) -> Iterator[HandResult]:
         """Every hand of each range, at every decision of its player."""
         spot, nodes = self.spot, self.spot.tree.nodes
@@ -67,7 +79,7 @@ class RiverSolution(Solution):
             columns[index] = (reaches[index][player].tolist(), *np.where(met > 0, per_deal, None).tolist())  # type: ignore[call-overload]
         for index, row, hand, chances in self._information_sets():
             reach, ev, equity = (column[row] for column in columns[index])
-            yield HandResult(nodes[index].player, hand, self._lines[index], reach, ev, equity, chances)
+            yield HandResult(PLAYERS[nodes[index].player], hand, self._lines[index], reach, ev, equity, chances)
 
     @cached_property
     def _by_node(self) -> dict[int, Array]:

@@ -1,0 +1,47 @@
+"""Training updates per second, and the time of one minimizer step beside regret matching, on one core."""
+
+import time
+
+import torch
+
+import l2r
+from l2r.meta.plan import fresh_start
+from l2r.meta.team import Team
+from l2r.meta.train import Trainer
+from l2r.minimizers.base import Minimizer
+
+
+def updates_per_second(dist: str, algo: str, updates: int) -> float:
+    trainer = Trainer(*fresh_start({"dist": dist, "algo": algo}, trusted=False), Team(), None, torch.device("cpu"))
+    trainer.update()
+    start = time.perf_counter()
+    for _ in range(updates):
+        trainer.update()
+    return updates / (time.perf_counter() - start)
+
+
+def microseconds_per_step(minimizer: Minimizer, games: int) -> float:
+    rewards, times = torch.rand(63, games, 3), []
+    for _ in range(20):
+        state, start = minimizer.init(torch.ones(games, 3, dtype=torch.bool)), time.perf_counter()
+        for reward in rewards:
+            minimizer.strategy(state)
+            state = minimizer.observe(state, reward)
+        times.append(time.perf_counter() - start)
+    return 1e6 * min(times) / len(rewards)
+
+
+def main() -> None:
+    torch.set_num_threads(1)
+    for algo in ("nprm", "noa"):
+        print(f"rps_sampled, {algo}: {updates_per_second('rps_sampled', algo, 30):.1f} updates per second")
+    for games in (1, 256):
+        plain = microseconds_per_step(l2r.minimizer("rm"), games)
+        print(f"{games:>4} games, rm: {plain:.0f} µs per step")
+        for name in ("rps_sampled-nprm", "rps_sampled-noa"):
+            learned = microseconds_per_step(l2r.load(name), games)
+            print(f"{games:>4} games, {name}: {learned:.0f} µs per step, {learned / plain:.1f} times rm")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,79 @@
+"""`l2r.search`: the core paper's setting, on a user's own spot."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import torch
+
+from l2r.api.algorithms import algorithm
+from l2r.calls import called
+from l2r.errors import InputError, require_count
+from l2r.games.river import RiverSpot
+from l2r.meta.contest import MAX_HORIZON, named
+from l2r.meta.river_task import SCORING_GAP, VALUE_ITERATIONS, RiverTask
+from l2r.meta.rivers import RIVER_ROOT
+from l2r.meta.unroll import Average, unroll
+from l2r.minimizers import catalog
+from l2r.minimizers.base import Minimizer
+from l2r.minimizers.river import BASELINES
+from l2r.solvers.river_root import MAX_VALUE_ITERATIONS, Subgames
+from l2r.solvers.river_solution import TOLERANCE, RiverSolution
+
+
+@torch.no_grad()
+def search(
+    spot: RiverSpot,
+    algo: Any = "river_sampled-nprm",
+    steps: int = 64,
+    averaging: str = "uniform",
+    *,
+    value_iterations: int = VALUE_ITERATIONS,
+    progress: Callable[[int], None] | None = None,
+) -> RiverSolution:
+    """Finds the first player's root strategy, with a minimizer that plays against a value function.
+
+    The solution's `value` is what that root strategy guarantees, and its `exploitability` how far this falls short
+    of the game's value. Long solves find both, after the clock has stopped, and supply the play below the root.
+
+    Args:
+        algo: A checkpoint's name or path, a classical name, "tuned-hedge", or a minimizer object.
+        averaging: "uniform", "linear", "quadratic", or the minimizer's "own".
+        value_iterations: Warm-started DCFR+ iterations for each step's values.
+        progress: Called with the number of steps done.
+    """
+    if not isinstance(spot, RiverSpot):
+        raise InputError("search takes a river spot; make one with l2r.river, or use solve for other games")
+    minimizer = _minimizer(algo, require_count("steps", steps, MAX_HORIZON))
+    average = Average(averaging, minimizer)
+    task = RiverTask([spot], require_count("value_iterations", value_iterations, MAX_VALUE_ITERATIONS))
+    if fit := getattr(minimizer, "fit", None):
+        fit.require(RIVER_ROOT.name, task._labels)
+    value = task.values[0]  # this also loads the kernels
+
+    start = time.perf_counter()
+    for step, (strategy, _) in enumerate(unroll(minimizer, task, steps), 1):
+        average.add(strategy[0])
+        if progress:
+            progress(step)
+    seconds = time.perf_counter() - start
+
+    subgames, root = Subgames(spot), average.mean.numpy()
+    guaranteed = min(value, sum(subgames.guarantee(root, SCORING_GAP * spot.tree.pot)) / 2)
+    return RiverSolution(
+        value=guaranteed,
+        exploitability=value - guaranteed,
+        unit="chips",
+        iterations=steps,
+        seconds=seconds,
+        converged=value - guaranteed <= TOLERANCE * spot.tree.pot,
+        engine=subgames.whole_game(root),
+    )
+
+
+def _minimizer(algo: Any, steps: int) -> Minimizer:
+    if isinstance(algo, str) and called(algo) in (*catalog.NAMES, *BASELINES):
+        return named(algo, steps)
+    if not isinstance(chosen := algorithm(algo), Minimizer):
+        raise InputError(f"{algo} is not a regret minimizer, so it cannot search; try rm or a river checkpoint")
+    return chosen

@@ -1,0 +1,106 @@
+"""`l2r evaluate`."""
+
+import itertools
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from l2r.meta.config import merge, parse_game_options, shipped_settings
+from l2r.meta.stored import BEST, LATEST, find_checkpoint, newest_run, short_name
+
+
+@dataclass(frozen=True)
+class Options:
+    """Compare a learned minimizer with the classical ones, on games that it never trained on.
+
+    Example: l2r evaluate --ckpt rps_sampled-nprm
+    """
+
+    ckpt: str = ""
+    """A shipped checkpoint's name, a checkpoint file or a run folder. With no value, the newest run."""
+    dist: str | None = None
+    """The games to play. If left out: the checkpoint's own distribution, then games unlike it."""
+    game: tuple[str, ...] = ()
+    """The distribution's own options, as KEY=VALUE."""
+    baselines: tuple[str, ...] = ()
+    """Algorithms to compare with; also tuned-hedge, always-check and untrained. If left out, the classical family."""
+    games: int | None = None
+    """How many games: 256 matrices, 64 sequential games or 32 river spots if left out."""
+    horizon: int | None = None
+    """How many steps: 4,096, or 1,024 in self-play, or 256 on the river if left out."""
+    seed: int = 0
+    """Picks the games. No seed picks those of training."""
+    out: Path | None = None
+    """The folder for the plots, CSV and JSON. If left out, evaluation/ in the run, or else evaluations/<checkpoint>."""
+    json: bool = False
+    """Print one JSON object, and nothing else."""
+
+
+def complete_flags(flags: list[str]) -> list[str]:
+    """A bare --ckpt is the same as none."""
+    pairs = itertools.zip_longest(flags, flags[1:], fillvalue="--")
+    return [flag for flag, following in pairs if not (flag == "--ckpt" and following.startswith("-"))]
+
+
+def run(options: Options) -> None:
+    path = find_checkpoint(options.ckpt or newest_run())
+
+    import torch
+
+    from l2r.files import require_writable
+    from l2r.meta.distributions import blaming
+    from l2r.report.evaluation import print_evaluation, save_tables, summary
+    from l2r.report.evaluation_plots import save_plots
+    from l2r.report.terminal import console, printable, progress_bar
+
+    torch.set_num_threads(1)  # the tensors are small, and a clock is running
+    contests, folder = _contests(path, options), options.out or _default_folder(path, options.dist)
+    require_writable(folder)
+    evaluations = []
+    for contest, role in contests:
+        with blaming(contest.name), progress_bar(contest.name, contest.ticks) as show:
+            evaluations.append(contest.run(lambda done=itertools.count(1): show(next(done), "")))  # noqa: B008
+        if not options.json:
+            print_evaluation(evaluations[-1], role)
+    save_tables(evaluations, folder)
+    for evaluation in evaluations:
+        save_plots(evaluation, folder)
+    if options.json:
+        print(json.dumps(summary(evaluations), allow_nan=False))
+    note = f"\nTimes are for all the games at once. Plots, CSV and JSON are in {printable(str(folder))}"
+    console(stderr=options.json).print(note, soft_wrap=True)
+
+
+def _contests(path: Path, options: Options) -> list[tuple[Any, str]]:
+    from l2r.meta.checkpoint import read_checkpoint
+    from l2r.meta.conformance import check_distribution
+    from l2r.meta.contest import Contest, strangers
+    from l2r.meta.distributions import blaming, distribution, is_code
+
+    checkpoint = read_checkpoint(path)
+    name, own = options.dist or checkpoint.config.dist, checkpoint.config.dist
+    usual = {"game": checkpoint.config.game} if name == own else shipped_settings(name)
+    game = merge(usual, {"game": parse_game_options(options.game)})["game"]
+    baselines = [
+        word for listed in options.baselines for word in (listed.split(",") if "(" not in listed else [listed]) if word
+    ]
+
+    def contest(name: str, game: dict[str, Any]) -> Contest:
+        games = distribution(name, game, trusted=name == options.dist)
+        with blaming(name):
+            if is_code(name):
+                check_distribution(games, name)
+            return Contest(checkpoint, name, games, options.games, options.horizon, options.seed, baselines)
+
+    first = contest(name, game)
+    unlike = {} if options.dist else strangers(checkpoint, first.tasks[0])
+    role = "in distribution" if name == own else "out of distribution"
+    return [(first, role), *((contest(*stranger), "out of distribution") for stranger in unlike.items())]
+
+
+def _default_folder(checkpoint: Path, dist: str | None) -> Path:
+    suffix = f"-{short_name(dist)}" if dist else ""
+    if checkpoint.name in (BEST, LATEST):
+        return checkpoint.parent / f"evaluation{suffix}"
+    return Path("evaluations") / f"{checkpoint.stem}{suffix}"

@@ -1,0 +1,34 @@
+"""`l2r list`."""
+
+import textwrap
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Options:
+    """List the distributions, algorithms and checkpoints.
+
+    Example: l2r list
+    """
+
+
+def run(options: Options) -> None:
+    from l2r.api.algorithms import NAMES
+    from l2r.meta.config import ALGORITHMS
+    from l2r.meta.stored import DISTRIBUTIONS, LATEST, RUNS, shipped
+
+    print("Distributions (train --dist, evaluate --dist)")
+    for name, summary in DISTRIBUTIONS.items():
+        print(f"  {name:<16}{summary}")
+    print("  or a game file, a folder of them, an OpenSpiel game, or module:factory")
+    sections = {
+        "Learned algorithms (train --algo)": ALGORITHMS,
+        "Other algorithms (solve --algo, river --algo)": NAMES,
+        "Checkpoints (evaluate --ckpt, --algo, l2r.load)": list(shipped("checkpoints")),
+        "Your runs": [str(path.parent) for path in sorted(RUNS.glob(f"*/{LATEST}"))],
+    }
+    for title, names in sections.items():
+        if names:
+            print(
+                f"\n{title}\n{textwrap.fill(', '.join(names), 78, initial_indent='  ', subsequent_indent='  ', break_on_hyphens=False)}"
+            )
