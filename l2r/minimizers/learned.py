@@ -47,10 +47,10 @@ class LearnedState:
     regret: Tensor  # [..., actions]
     strategy: Tensor  # [..., actions], the one to play next
     memory: Any  # the network's
+    spreads: Tensor  # [..., 1], the sum of the rewards' spreads
+    anchor: Tensor  # [..., actions], an average of recent strategies
+    offset: Tensor  # [..., actions], the part of the regret that the prediction cancels
     steps: int = 0
-    spreads: Tensor | float = 0.0  # [..., 1], the sum of the rewards' spreads
-    anchor: Tensor | float = 0.0  # [..., actions], an average of recent strategies
-    offset: Tensor | float = 0.0  # [..., actions], the regret when the network last spoke
 
 
 class NOA(nn.Module):
@@ -67,7 +67,7 @@ class NOA(nn.Module):
         check_legal(legal)
         zeros = torch.zeros(legal.shape, device=legal.device, dtype=self.network.home.dtype)
         memory = self.network.start(self._fitting_context(legal, context).to(self.network.home))
-        return self._choose(LearnedState(legal, zeros, zeros, memory), zeros)
+        return self._choose(LearnedState(legal, zeros, zeros, memory, zeros[..., :1], zeros, zeros), zeros)
 
     def strategy(self, state: LearnedState) -> Tensor:
         return state.strategy
@@ -113,8 +113,8 @@ class NPRM(NOA):
     The prediction p is the one that makes it play the network's proposal, cut off at ±alpha. Whatever the weights,
     regret matching therefore keeps its guarantee: max R ≤ (Δ + alpha) √(actions · T) for rewards of spread Δ.
 
-    A network knows nothing past its `horizon`. From there on p pulls toward the recent strategies instead, and the
-    regret that has come in since does the correcting.
+    A network learned nothing about the steps past its `horizon`. From there on p no longer cancels new regret, which
+    therefore corrects the proposal. Unless the network is built to last, the recent strategies become the proposal.
     """
 
     def __init__(self, network: Network, alpha: float, horizon: int, plus: bool = False, hedge: bool = False) -> None:
@@ -124,11 +124,13 @@ class NPRM(NOA):
     def _choose(self, state: LearnedState, reward: Tensor) -> LearnedState:
         share = (_ANCHOR_POWER + 1) / (_ANCHOR_POWER + state.steps) if state.steps else 0.0
         anchor = state.anchor + share * (state.strategy.detach() - state.anchor)
-        if state.steps < self.horizon or self.network.outlasts_horizon:
-            (wanted, memory), offset, mass = self._propose(state, reward), state.regret, self.alpha
+        in_horizon = state.steps < self.horizon
+        offset = state.regret if in_horizon else state.offset
+        if in_horizon or self.network.outlasts_horizon:
+            wanted, memory = self._propose(state, reward)
+            mass: Tensor | float = self.alpha if in_horizon else self.alpha / 4
         else:
-            wanted, memory, offset = anchor, None, state.offset  # type: ignore[assignment]
-            mass = (_ANCHOR_MASS * state.spreads).clamp(max=self.alpha)  # type: ignore[assignment, union-attr]
+            wanted, memory, mass = anchor, None, (_ANCHOR_MASS * state.spreads).clamp(max=self.alpha)
 
         eta = 8 / (self.alpha * (state.steps + 1)) ** 0.5
         goal = wanted.clamp(min=1e-30).log() / eta if self.hedge else mass * wanted
