@@ -16,6 +16,7 @@ def run(options: Options) -> None:
     from l2r.api.algorithms import NAMES
     from l2r.meta.config import ALGORITHMS
     from l2r.meta.stored import DISTRIBUTIONS, LATEST, RUNS, shipped
+    from l2r.report.terminal import printable
 
     print("Distributions (train --dist, evaluate --dist)")
     for name, summary in DISTRIBUTIONS.items():
@@ -27,8 +28,7 @@ def run(options: Options) -> None:
         "Checkpoints (evaluate --ckpt, --algo, l2r.load)": list(shipped("checkpoints")),
         "Your runs": [str(path.parent) for path in sorted(RUNS.glob(f"*/{LATEST}"))],
     }
+    wrapper = textwrap.TextWrapper(78, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
     for title, names in sections.items():
         if names:
-            print(
-                f"\n{title}\n{textwrap.fill(', '.join(names), 78, initial_indent='  ', subsequent_indent='  ', break_on_hyphens=False)}"
-            )
+            print(f"\n{title}\n{wrapper.fill(', '.join(map(printable, names)))}")

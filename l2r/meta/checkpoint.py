@@ -84,7 +84,7 @@ def _construct(config: Config, fit: Fit) -> Learned:
     if config.network == "selfplay":
         from l2r.minimizers.selfplay import SelfPlayNPRM
 
-        return SelfPlayNPRM(fit.actions, config.hidden, config.horizon, rule(config.successor))
+        return SelfPlayNPRM(fit.actions, config.hidden, config.horizon, rule(config.successor), config.damping)
     if config.network == "river":
         network = RiverNetwork(fit.actions, max(fit.features, 2), config.hidden, config.horizon)
     else:

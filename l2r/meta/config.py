@@ -10,7 +10,7 @@ from typing import Any
 
 import tomli_w
 
-from l2r.errors import InputError, require_count, require_positive, unknown
+from l2r.errors import InputError, require_count, unknown
 from l2r.files import read_text
 from l2r.meta.stored import FORMAT_VERSION, check_version, shipped
 
@@ -23,7 +23,7 @@ Settings = dict[str, Any]  # some of a config's fields
 
 
 def _setting(default: Any, help: str, allowed: Any = None) -> Any:
-    """`allowed` is the choices of a word, or the least and the most of a whole number."""
+    """`allowed` is the choices of a word, or the least and the most of a number."""
     return field(default=default, metadata={"help": help, "allowed": allowed})
 
 
@@ -41,11 +41,15 @@ class Config:
     hidden: int = _setting(32, "Units in a layer.", (1, 1024))
     layers: int = _setting(2, "Layers of the LSTM.", (1, 8))
     alpha: float = _setting(64.0, "The bound on NPRM's predictions, in units of reward.")
-    successor: str = _setting("dcfr+", "What the selfplay network hands over to.", ("rm+", "prm+", "dcfr+", "pdcfr+"))
+    successor: str = _setting(
+        "dcfr+", "What the selfplay network hands over to.", ("rm+", "prm+", "dcfr+", "pdcfr+", "sapcfr+")
+    )
     method: str = _setting("bptt", "Backpropagation through time, or evolution strategies.", ("bptt", "es"))
     loss: str = _setting(
         "regret", "Final external regret, or the average's exploitability.", ("regret", "exploitability")
     )
+    loss_points: int = _setting(1, "Evenly spaced steps at which the exploitability loss is taken.", (1, 4096))
+    damping: float = _setting(0.0, "How much the selfplay network damps its gradient: 0 keeps it exact.", (0, 1))
     learning_rate: float = _setting(1e-2, "Adam's first step size.")
     final_learning_rate: float = _setting(1e-4, "The step size once the cosine decay has ended.")
     decay_epochs: int = _setting(1500, "The length of the decay. Change it along with --epochs.", (1, 10**8))
@@ -62,8 +66,9 @@ class Config:
             if setting.type is int:
                 require_count(name, value, least=allowed[0], most=allowed[1])  # type: ignore[index]
             elif setting.type is float:
-                if not 1e-30 <= require_positive(name, value) <= 1e30:
-                    raise InputError(f"{name} must be from 1e-30 to 1e30, not {value!r}")
+                least, most = allowed or (1e-30, 1e30)
+                if type(value) not in (int, float) or not least <= value <= most:
+                    raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
             elif allowed and value not in allowed:
                 raise unknown(name, value, allowed)
         _check_names({"dist": self.dist, "game": self.game})
@@ -105,7 +110,8 @@ def read_settings(path: Path, algo: str | None = None) -> Settings:
     check_version(settings.pop("format_version", FORMAT_VERSION), path)
     tables = {name: settings.pop(name) for name in ALGORITHMS if isinstance(settings.get(name), dict)}
     try:
-        for table in ({}, *tables.values()):
+        make_config(settings)
+        for table in tables.values():
             make_config(settings, table)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -80,7 +80,8 @@ def play(
     minimizer: Minimizer, task: Task, steps: Sequence[int], averagings: Sequence[str], tick: Callable[[], object] = bool
 ) -> Played:
     averages = [Average(averaging, minimizer) for averaging in averagings]
-    scores, seconds, path, elapsed, start = [], [], [], 0.0, time.perf_counter()
+    scores: list[list[Floats]] = []
+    seconds, path, elapsed, start = [], [], 0.0, time.perf_counter()
     for step, (strategy, _) in enumerate(unroll(minimizer, task, steps[-1]), 1):
         elapsed += time.perf_counter() - start
         for average in averages:

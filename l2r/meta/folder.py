@@ -23,7 +23,7 @@ class _Split(Distribution):
         self._held_out, self._training = games[:held_out], games[held_out:]
 
     def sample(self, rng: np.random.Generator) -> Any:
-        return self._training[rng.integers(len(self._training))]
+        return self._training[int(rng.integers(len(self._training)))]
 
     def _pool(self) -> Sequence[Any]:
         return self._held_out

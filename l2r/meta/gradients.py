@@ -1,5 +1,6 @@
 """The two ways to find which way the weights should move. Each leaves, in `.grad`, a sum over the games given."""
 
+import math
 from collections.abc import Sequence
 from copy import deepcopy
 
@@ -20,11 +21,14 @@ def losses(minimizer: Learned, task: Task, config: Config, averagings: Sequence[
     strategies, rewards = zip(*unroll(minimizer, task, config.horizon), strict=True)
     if config.loss == "regret":
         return task._external_regret(torch.stack(strategies), torch.stack(rewards))
-    averages = [Average(averaging, minimizer) for averaging in averagings]
-    for average in averages:
-        for strategy in strategies:
+    scored = {math.ceil(config.horizon * (point + 1) / config.loss_points) for point in range(config.loss_points)}
+    terms = []
+    for average in (Average(averaging, minimizer) for averaging in averagings):
+        for step, strategy in enumerate(strategies, 1):
             average.add(strategy)
-    return torch.stack([task._loss(average.mean) for average in averages]).mean(0)
+            if step in scored:
+                terms.append(task._loss(average.mean))
+    return torch.stack(terms).mean(0)
 
 
 def backpropagate(minimizer: Learned, tasks: Sequence[Task], config: Config, averagings: Sequence[str]) -> float:

@@ -91,7 +91,8 @@ class MatrixSelfPlay(SelfPlayDistribution):
         return self._matrices.held_out(rng)
 
     def task(self, games: Sequence[Floats]) -> SelfPlayTask:  # type: ignore[override]
-        tree = matrix_game(games[0], *([str(action) for action in range(size)] for size in games[0].shape))
+        rows, columns = ([str(action) for action in range(size)] for size in games[0].shape)
+        tree = matrix_game(games[0], rows, columns)
         inner = tree.nodes.payoff[: -games[0].size]  # the cells are the last nodes
         payoffs = (np.concatenate([inner, game.ravel()]) for game in games)
         return SelfPlayTask([replace(tree, nodes=replace(tree.nodes, payoff=payoff)) for payoff in payoffs])

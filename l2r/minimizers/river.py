@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import torch
 from torch import Tensor, nn
 
-from l2r.minimizers.base import check_legal, instant_regret, legal_reward, masked_softmax
+from l2r.minimizers.base import Minimizer, check_legal, instant_regret, legal_reward, masked_softmax
 from l2r.minimizers.learned import Network, Seen
 
 _SIGNALS = 14  # what the network sees of each hand and action at each step
@@ -56,7 +56,7 @@ class AlwaysCheck:
         return state
 
 
-BASELINES = {"tuned-hedge": TunedHedge, "always-check": AlwaysCheck}
+BASELINES: dict[str, type[Minimizer]] = {"tuned-hedge": TunedHedge, "always-check": AlwaysCheck}
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """NPRM for self-play: one small recurrent network at every action of every decision point, for both players."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import torch
 from torch import Tensor, nn
@@ -14,6 +13,7 @@ from l2r.minimizers.matching import Matching, MatchingState
 
 _SIGNALS = 8
 _CONTROLS = 5
+_UNREACHED = 1e-30
 
 
 @dataclass(frozen=True)
@@ -32,17 +32,17 @@ class SelfPlayNPRM(nn.Module):
     """Predictive regret matching+ with a learned start, discount and prediction; after `horizon` steps, `successor`.
 
     The network's controls are bounded, so the regrets that it hands over are bounded too, whatever the weights.
-    The classical guarantee then holds from that start. Its inputs are free of scale, and it takes any number of actions.
+    The classical guarantee then holds from that start.
 
-    It keeps an embedding for each action of the game that it was trained on, which it knows by the key in the
-    context. Any other action gets the zero embedding.
+    Its inputs are free of scale, and it takes any number of actions. It keeps an embedding for each action of the
+    game that it was trained on, which it knows by the key in the context. Any other action gets a zero embedding.
     """
 
     reads_decision_context = True
 
-    def __init__(self, known_actions: int, hidden: int, horizon: int, successor: Rule) -> None:
+    def __init__(self, known_actions: int, hidden: int, horizon: int, successor: Rule, damping: float) -> None:
         super().__init__()
-        self.horizon, self.successor = horizon, Matching(successor)
+        self.horizon, self.successor, self.damping = horizon, Matching(successor), damping
         self.keys: Tensor
         self.register_buffer("keys", torch.zeros(known_actions))  # sorted
         self.embedding = nn.Parameter(torch.zeros(known_actions, hidden))
@@ -81,29 +81,31 @@ class SelfPlayNPRM(nn.Module):
             return self.successor.observe(state, reward)
         legal, step = state.legal, state.steps + 1
         instant = instant_regret(state.strategy, legal_reward(reward, legal), legal)
-        power = state.power + max(1 / step, 0.2) * (instant.detach().square().amax(-1, keepdim=True) - state.power)
-        scale = power.sqrt()
-        hidden = self._think(state, instant.detach(), scale)
+        power = state.power + max(1 / step, 0.2) * (instant.square().amax(-1, keepdim=True) - state.power)
+        scale = (power + 1e-30).sqrt()
+        hidden = self._think(state, instant, scale)
         keep, gain, optimism, pull, push = self.controls(hidden).to(instant).tanh().unbind(-1)
 
         rule = self.successor.rule.coefficients(step, 1, self.horizon)[0]
         regret = state.regret * (rule[KEEP_POSITIVE] ** (4.0**keep)) + instant * 4.0**gain
         regret = (regret + scale * state.prior * (8 * pull + 1) / step).clamp(min=rule[FLOOR])
-        prediction = (rule[OPTIMISM] + 2 * optimism) * instant + scale * push * state.strategy.detach()
-        strategy = _damped_matching(regret + prediction, state.strategy, legal)
+        prediction = (rule[OPTIMISM] + 2 * optimism) * instant + scale * push * state.strategy
+        weights = _damped(regret + prediction, self.damping)
+        has_weight = weights.amax(-1, keepdim=True) > _UNREACHED  # where nothing has been learned, play on as before
+        strategy = normalize_positive(torch.where(has_weight, weights, state.strategy), legal)
         if step == self.horizon:
             return MatchingState(legal, regret, strategy, power, step)
-        return SelfPlayState(legal, regret, strategy, state.prior, hidden, power, instant.detach(), step)
+        return SelfPlayState(legal, regret, strategy, state.prior, hidden, power, instant, step)
 
     def _think(self, state: SelfPlayState, instant: Tensor, scale: Tensor) -> Tensor:
-        scale, regret, step = scale + 1e-30, state.regret.detach(), state.steps + 1
+        scale, regret, step = scale, state.regret, state.steps + 1
         signals = [
             instant / scale,
             state.last / scale,
             (regret / scale).asinh(),
             (regret.sum(-1, keepdim=True) / scale).asinh(),
-            2 * state.strategy.detach() - 1,
-            2 * state.prior.detach() - 1,
+            2 * state.strategy - 1,
+            2 * state.prior - 1,
             torch.full_like(scale, 2 / step),
             torch.full_like(scale, 2 * step / self.horizon - 1),
         ]
@@ -111,14 +113,14 @@ class SelfPlayNPRM(nn.Module):
         return self.cell(inputs.view(-1, _SIGNALS), state.hidden.flatten(0, -2)).view(state.hidden.shape)
 
 
-def _damped_matching(weights: Tensor, fallback: Tensor, legal: Tensor) -> Tensor:
-    """Regret matching, or `fallback` where no weight is positive.
+def _damped(weights: Tensor, damping: float) -> Tensor:
+    """The same weights, with the backward pass multiplied by (1 − damping) z / (z + damping · mean z).
 
-    The exact gradient through both players explodes where the weights' sum z is small. So the backward pass is
-    multiplied by 0.8 z / (z + 0.2 mean z), with the mean over one game's decision points.
+    Here z is the sum of a decision point's positive weights, and the mean is over one game's points. In a deep game
+    the exact gradient through both players explodes, most of all where z is small.
     """
-    total = (weights.detach().relu() * legal).sum(-1, keepdim=True)
-    if weights.requires_grad:
-        damping: Any = 0.8 * total / (total + 0.2 * total.mean(-min(2, total.dim()), keepdim=True) + 1e-30)
-        weights = weights.detach() + damping * (weights - weights.detach())
-    return normalize_positive(torch.where(total > 1e-30, weights, fallback), legal)
+    if not (damping and weights.requires_grad):
+        return weights
+    total = weights.detach().relu().sum(-1, keepdim=True)
+    mean = total.mean(-min(2, total.dim()), keepdim=True)
+    return weights.detach().lerp(weights, (1 - damping) * total / (total + damping * mean + 1e-30))

@@ -9,8 +9,10 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba import extending, types
+from numba.extending import models, overload, register_model
+
+intrinsic: Any = extending.intrinsic  # its stubs do not know that callers leave out the first parameter
 
 LANES = 8  # a narrow vector: one number for each of eight terminals
 BLOCK = 32  # a wide vector: one number for each of 32 hands, which spreads the cost of walking the tree

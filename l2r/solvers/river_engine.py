@@ -44,7 +44,7 @@ class RiverEngine:
         values = self._values(*self._exact(), player, mode, self._top_count)[:, -len(self.layout.tops) :]
         return (values * self.entry[player]).sum(0)
 
-    def node_values(self, player: int) -> Array:
+    def node_values(self, player: int) -> Floats:
         """[hands, nodes]: counterfactual values under the average strategies, in float64."""
         return self._values(*self._exact(), player, FOLLOW, len(self.spot.tree.nodes))
 

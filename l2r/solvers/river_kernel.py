@@ -17,7 +17,8 @@ LEARN, FOLLOW, BEST = range(3)  # the sweeping player updates its regrets, keeps
 TINY = 1e-30  # weights that sum to less mean "play uniformly"
 
 # Without reference counting, passing arrays to a helper costs nothing.
-_helper = njit(_nrt=False, forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_helper: Any = njit(forceinline=True, error_model="numpy", **_OPTIONS)
 
 
 @_helper

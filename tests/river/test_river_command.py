@@ -76,7 +76,8 @@ def test_bad_input_gets_one_line(cli, changes, cause):
 
 
 def test_a_classical_solve_does_not_import_torch():
-    code = f"import sys; from l2r.cli.main import main; main({flags(algo='hedge', iterations=5)}); assert 'torch' not in sys.modules"
+    arguments = flags(algo="hedge", iterations=5)
+    code = f"import sys; from l2r.cli.main import main; main({arguments}); assert 'torch' not in sys.modules"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
 
 

@@ -1,0 +1,25 @@
+PYTHON ?= python3
+BIN := .venv/bin
+RUN := runs/rps_sampled-nprm
+
+.PHONY: run test clean
+
+# Trains NPRM on rps_sampled, or finishes the run that is there, then compares it with the classical minimizers.
+run: .venv/installed
+	$(BIN)/python train.py --dist rps_sampled $(if $(wildcard $(RUN)/latest.safetensors),--resume)
+	$(BIN)/python evaluate.py --ckpt $(RUN)
+
+test: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check --quiet .
+	$(BIN)/mypy
+	$(BIN)/pytest --quiet --numprocesses 2 --dist worksteal
+
+# numba does not notice a change to a function that a kernel in another file calls.
+clean:
+	find l2r -name '*.nb[ci]' -delete
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@

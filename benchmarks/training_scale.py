@@ -1,0 +1,26 @@
+"""Seconds per river epoch with one process on one core, and with two under torchrun."""
+
+import os
+import subprocess
+import sys
+import tempfile
+
+from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
+
+TRAIN = "-m l2r train --dist river_sampled --epochs 5 --validation-games 2".split()
+TORCHRUN = "-m torch.distributed.run --standalone --local-addr=127.0.0.1 --nproc-per-node=2".split()
+
+
+def seconds_per_epoch(launcher: list[str]) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        environment = {**os.environ, "OMP_NUM_THREADS": "1"}
+        subprocess.run(
+            [sys.executable, *launcher, *TRAIN, "--out", folder], env=environment, check=True, capture_output=True
+        )
+        first, *_, last = EventAccumulator(f"{folder}/tensorboard/nprm").Reload().Scalars("loss")
+    return (last.wall_time - first.wall_time) / (last.step - first.step)
+
+
+if __name__ == "__main__":
+    one, two = seconds_per_epoch([]), seconds_per_epoch(TORCHRUN)
+    print(f"one process {one:.2f} s per epoch, two {two:.2f} s: {one / two:.2f} times as fast")

@@ -1,0 +1,52 @@
+"""The built wheel, away from the checkout."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+
+# Root may write anywhere, so an audit hook stands in for a read-only package folder.
+SCRIPT = """
+import json, os, sys
+site = sys.argv[1]
+def read_only(event, arguments):
+    writes = event == "os.mkdir" or (event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR))
+    if writes and str(arguments[0]).startswith(site):
+        raise PermissionError(13, "Read-only", arguments[0])
+sys.addaudithook(read_only)
+import l2r
+from l2r.cli.main import main
+assert l2r.__file__.startswith(site)
+for arguments in json.loads(sys.argv[2]):
+    main(arguments.split())
+"""
+COMMANDS = [
+    "train --dist rps_sampled --epochs 1 --horizon 4",
+    "evaluate --ckpt rps_sampled-nprm --dist rps_fixed --horizon 4 --baselines rm",
+    "solve kuhn_poker --algo lp",
+    "river --board Ts3h2h5c9s --oop AA,QQ --ip KK --pot 100 --stack 100",
+]
+
+
+def test_the_wheel_runs_from_a_folder_that_cannot_be_written(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT],
+        check=True,
+        capture_output=True,
+    )
+    site = tmp_path / "site"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    assert (site / "l2r" / "py.typed").exists()
+    assert "l2r = l2r.cli.main:main" in next(site.glob("*.dist-info/entry_points.txt")).read_text()
+
+    environment = {**os.environ, "PYTHONPATH": str(site), "XDG_CACHE_HOME": str(tmp_path / "cache")}
+    script = [sys.executable, "-c", SCRIPT, site, json.dumps(COMMANDS)]
+    result = subprocess.run(script, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    assert all(words in result.stdout for words in ("Best validation", "rps_fixed", "-0.0555556", "value for oop"))
+    assert not list(site.rglob("__pycache__"))
