@@ -44,7 +44,7 @@ def print_strategy(solution: GameSolution, rows: int) -> None:
         names = _action_names(solution.game, player, rows)
         for (information_set, probabilities), actions in zip(strategy.items(), names, strict=False):
             played = [
-                f"{printable(action)} {probability:.3f}"
+                f"{printable(action)}: {probability:.3f}"
                 for action, probability in zip(actions, probabilities.values(), strict=True)
                 if probability >= _SHOWN
             ]

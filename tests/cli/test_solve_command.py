@@ -57,14 +57,14 @@ def test_flags_mean_what_the_arguments_do(cli, flags, options):
 
 def test_the_table_names_actions_and_says_what_it_hides(cli):
     printed = cli("solve", "kuhn_poker", "--rows", 2, "--tremble", 0.01).out
-    assert "Pass 0.990, Bet 0.010" in printed and "8 more information sets" in printed
+    assert "Pass: 0.990, Bet: 0.010" in printed and "8 more information sets" in printed
     assert "modified game" in printed and "conditional regret" in printed
 
 
 def test_labels_stay_text(cli):
     Path("$\\x$.csv").write_text(",[red]a[/red],b\n=cmd(),1,-1\n\x1b[2J,-1,1\n")
     outcome = cli("solve", "$\\x$.csv", "--out", "s.csv", "--plot", "p.png")
-    assert outcome.status == 0 and "[red]a[/red] 0.500" in outcome.out and "\x1b" not in outcome.out
+    assert outcome.status == 0 and "[red]a[/red]: 0.500" in outcome.out and "\x1b" not in outcome.out
     with open("s.csv", newline="") as file:
         assert list(csv.reader(file))[1] == ["1", "root", "'=cmd()", "0.5"]
 

@@ -1,3 +1,6 @@
+from fractions import Fraction
+from itertools import pairwise, product
+
 import numpy as np
 import pyspiel
 import pytest
@@ -5,7 +8,7 @@ import torch
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from open_spiel.python.algorithms.exploitability import exploitability
-from trees import BIASED_RPS, chain, extreme_strategies, random_tree, walk
+from trees import BIASED_RPS, chain, extreme_strategies, flat, random_tree, walk
 
 import l2r
 from l2r.games.tree import TreeBuilder
@@ -33,6 +36,36 @@ def test_cfr_plus_matches_openspiel_iteration_for_iteration(name, iterations):
         theirs.evaluate_and_update_policy()
         if iteration in ours:
             assert ours[iteration] == pytest.approx(pyspiel.exploitability(game, theirs.average_policy()), rel=1e-8)
+
+
+def exact_strategy_and_plan(player, regret):
+    strategy, plan = (np.full(player.sequences, Fraction(1)) for _ in range(2))
+    for parent, (start, stop) in zip(player.parent, pairwise(player.first.tolist()), strict=True):
+        total = regret[start:stop].sum()
+        strategy[start:stop] = regret[start:stop] / total if total else Fraction(1, stop - start)
+        plan[start:stop] = plan[parent] * strategy[start:stop]
+    return strategy, plan
+
+
+def test_ties_break_as_in_exact_arithmetic():
+    """On this game OpenSpiel breaks ties on rounding errors, so the reference is CFR+ in fractions."""
+    game = l2r.load_game("goofspiel(imp_info=True,num_cards=5,points_order=descending)")
+    payoff, averages = game.payoff.tocoo(), [0, 0]
+    regrets = [np.full(player.sequences, Fraction(0)) for player in game.players]
+    for iteration, who in product((1, 2, 3), (0, 1)):
+        player = game.players[who]
+        strategy, plan = exact_strategy_and_plan(player, regrets[who])
+        opposing = exact_strategy_and_plan(game.players[1 - who], regrets[1 - who])[1]
+        reward, entries = np.full(player.sequences, Fraction(0)), (1 - 2 * who) * payoff.data.astype(int)
+        np.add.at(reward, payoff.coords[who], entries * opposing[payoff.coords[1 - who]])
+        for point in reversed(range(player.points)):
+            own = slice(player.first[point], player.first[point + 1])
+            value = strategy[own] @ reward[own]
+            reward[player.parent[point]] += value
+            regrets[who][own] = np.maximum(regrets[who][own] + reward[own] - value, Fraction(0))
+        averages[who] += iteration * plan
+    for player, strategy, average in zip(game.players, l2r.solve(game, "cfr+", 3).strategy, averages, strict=True):
+        assert player.plan(flat(strategy)) == pytest.approx(average.astype(float) / 6)
 
 
 @pytest.mark.parametrize("name", ["kuhn_poker", "leduc_poker", GOOFSPIEL, "liars_dice(dice_sides=3)"])
@@ -138,6 +171,14 @@ class Stubborn:
 def test_a_users_minimizer_is_played_as_it_is():
     solution = l2r.solve(BIASED_RPS, Stubborn(lambda legal: torch.tensor([[0.0, 0.25, 0.75]])), 3)
     assert solution.strategy[0] == {"root": {"0": 0, "1": 0.25, "2": 0.75}}
+
+
+def test_a_minimizer_that_asks_for_context_gets_a_row_per_decision_point():
+    shapes, minimizer = [], Stubborn(lambda legal: legal / legal.sum(-1, keepdim=True))
+    minimizer.reads_decision_context = True
+    minimizer.init = lambda legal, context: shapes.append(context.shape[:-1]) or legal
+    l2r.solve("leduc", minimizer, 1)
+    assert shapes == [(144,), (144,)]
 
 
 @pytest.mark.parametrize(
