@@ -25,6 +25,8 @@ COMMANDS = {
 
 def main(arguments: list[str] | None = None) -> None:
     name, *flags = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a pipe may have a narrow encoding
     try:
         _dispatch(name, flags)
         sys.stdout.flush()
@@ -66,10 +68,13 @@ def _parse(options: type, name: str, flags: list[str]) -> Any:
     except SystemExit as stop:
         if not stop.code:
             raise
-    # tyro draws a box: the complaint, then a rule, then hints.
-    boxed = re.findall(r"^[│|](.*)[│|]$", re.sub(r"\x1b\[[0-9;]*m", "", complaint.getvalue()), re.MULTILINE)
-    cause = " ".join(re.split(r"[─-]{8,}", " ".join(boxed))[0].split())
-    cause = re.sub(
-        r"Error parsing (\S+): no type matching (.+) could be \w+ from \[(.*?)\]\..*", r"\1 takes \2, not \3", cause
-    )
-    raise InputError(f"{cause.rstrip('. ')}; see `l2r {name} --help`")
+    raise InputError(f"{_condensed(complaint.getvalue())}; see `l2r {name} --help`")
+
+
+def _condensed(complaint: str) -> str:
+    """tyro prints a title, the cause, a rule and hints, with a border if the terminal is UTF-8. This is the cause."""
+    lines = (line.strip("│ ") for line in re.sub(r"\x1b\[[0-9;]*m", "", complaint).splitlines())
+    _, *body = filter(None, lines)
+    cause = " ".join(re.split(r"[─-]{8,}", " ".join(body).lstrip("- "))[0].split()).rstrip(". ")
+    wrong_type = r"Error parsing (\S+): no type matching (.+) could be \w+ from \[(.*?)\]\..*"
+    return re.sub(wrong_type, r"\1 takes \2, not \3", cause)

@@ -8,13 +8,13 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+import safetensors.torch
 import torch
-from safetensors import SafetensorError, safe_open
-from safetensors.torch import save
+from safetensors import SafetensorError
 from torch import Tensor
 
 from l2r.errors import InputError, require_count
-from l2r.files import MAX_FILE_BYTES, write_bytes
+from l2r.files import read_bytes, write_bytes
 from l2r.meta.config import Config, make_config
 from l2r.meta.stored import FORMAT_VERSION, check_version, find_checkpoint
 from l2r.minimizers.classical import rule
@@ -119,7 +119,7 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
         "best_score": checkpoint.best_score,
     }
     facts["checksum"] = _checksum(facts, tensors)
-    write_bytes(path, save(tensors, {"l2r": json.dumps(facts, allow_nan=False)}))
+    write_bytes(path, safetensors.torch.save(tensors, {"l2r": json.dumps(facts, allow_nan=False)}))
 
 
 def read_checkpoint(path: Path) -> Checkpoint:
@@ -145,17 +145,14 @@ def read_checkpoint(path: Path) -> Checkpoint:
 
 def _read_file(path: Path) -> tuple[dict[str, Any], dict[str, Tensor]]:
     foreign = InputError(f"{path} is not an l2r checkpoint; give a .safetensors file that `l2r train` wrote")
+    data = read_bytes(path)  # in one go, since a run may replace the file at any moment
     try:
-        if not path.is_file() or path.stat().st_size > MAX_FILE_BYTES:
-            raise foreign
-        with safe_open(path, "pt") as file:
-            facts = json.loads((file.metadata() or {})["l2r"])
-            tensors = {name: file.get_tensor(name).clone() for name in file.keys()}  # noqa: SIM118
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror or error}; check its permissions") from None
+        tensors = {name: tensor.clone() for name, tensor in safetensors.torch.load(data).items()}
+        # From bytes, safetensors gives no metadata. Its header is JSON, after eight bytes of length.
+        facts = json.loads(json.loads(data[8 : 8 + int.from_bytes(data[:8], "little")])["__metadata__"]["l2r"])
     except SafetensorError:
         raise InputError(f"{path} is cut short or is not a checkpoint; copy it again, or give another file") from None
-    except (KeyError, ValueError, RuntimeError):
+    except (KeyError, TypeError, ValueError, RuntimeError):
         raise foreign from None
     if not isinstance(facts, dict) or any(tensor.dtype != torch.float32 for tensor in tensors.values()):
         raise foreign

@@ -58,7 +58,7 @@ def blaming(name: str) -> Iterator[None]:
         if not is_code(name):
             raise
         frames = [frame for frame in inspect.trace(0) if Path(__file__).parents[1] not in Path(frame.filename).parents]
-        own = [frame for frame in frames if "site-packages" not in frame.filename and "<" not in frame.filename][1:]
+        own = [frame for frame in frames if "site-packages" not in frame.filename and "<" not in frame.filename]
         place = f" at {Path(own[-1].filename).name}, line {own[-1].lineno}" if own else ""
         raise InputError(f"{name} raised {type(error).__name__}{place}: {error}") from error
 

@@ -11,7 +11,7 @@ from l2r.minimizers.base import check_legal, instant_regret, legal_reward, maske
 from l2r.minimizers.matching import spread
 
 _ANCHOR_POWER = 8  # step t weighs about t⁸ in the anchor, so that a poor start is soon forgotten
-_ANCHOR_MASS = 2  # per unit of reward spread seen: the heavier the anchor, the smaller the steps around it
+_ANCHOR_MASS = 6  # per unit of reward spread seen: the heavier the anchor, the smaller the steps around it
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class LearnedState:
     memory: Any  # the network's
     spreads: Tensor  # [..., 1], the sum of the rewards' spreads
     anchor: Tensor  # [..., actions], an average of recent strategies
-    offset: Tensor  # [..., actions], the part of the regret that the prediction cancels
+    offset: Tensor  # [..., actions], the regret now or, once past the horizon, then
     steps: int = 0
 
 
@@ -125,16 +125,19 @@ class NPRM(NOA):
         share = (_ANCHOR_POWER + 1) / (_ANCHOR_POWER + state.steps) if state.steps else 0.0
         anchor = state.anchor + share * (state.strategy.detach() - state.anchor)
         in_horizon = state.steps < self.horizon
-        offset = state.regret if in_horizon else state.offset
+        offset = cancelled = state.regret if in_horizon else state.offset
         if in_horizon or self.network.outlasts_horizon:
             wanted, memory = self._propose(state, reward)
             mass: Tensor | float = self.alpha if in_horizon else self.alpha / 4
         else:
-            wanted, memory, mass = anchor, None, (_ANCHOR_MASS * state.spreads).clamp(max=self.alpha)
+            # The anchor keeps gaining on the new regret: by its mass up to a cap, then by cancelling a share of that.
+            weight = _ANCHOR_MASS * state.spreads
+            wanted, memory, mass = anchor, None, weight.clamp(max=self.alpha / 2)
+            cancelled = state.regret + (offset - state.regret) * (self.alpha / 2 / weight).clamp(max=1)
 
         eta = 8 / (self.alpha * (state.steps + 1)) ** 0.5
         goal = wanted.clamp(min=1e-30).log() / eta if self.hedge else mass * wanted
-        prediction = (goal - offset).clamp(-self.alpha, self.alpha)
+        prediction = (goal - cancelled).clamp(-self.alpha, self.alpha)
         if self.hedge:
             strategy = masked_softmax(eta * (state.regret + prediction), state.legal)
         else:

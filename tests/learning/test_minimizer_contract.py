@@ -95,7 +95,7 @@ def worst_regret(minimizer, steps):
     generator = torch.Generator().manual_seed(0)
     for _ in range(steps):
         strategy = minimizer.strategy(state)
-        reward = torch.eye(3)[[strategy[0].argmin(), 0, torch.randint(3, (), generator=generator)]]
+        reward = torch.eye(3)[torch.tensor([strategy[0].argmin(), 0, torch.randint(3, (), generator=generator)])]
         regret += reward - (strategy * reward).sum(-1, keepdim=True)
         state = minimizer.observe(state, reward)
     return regret.max().item()
@@ -127,7 +127,7 @@ def test_the_river_network_keeps_the_bound_too():
     assert worst_regret(minimizer, STEPS) <= (1 + 2.0) * math.sqrt(3 * STEPS)
 
 
-@pytest.mark.parametrize("successor", ["rm+", "prm+", "dcfr+", "pdcfr+"])
+@pytest.mark.parametrize("successor", ["rm+", "prm+", "dcfr+", "pdcfr+", "sapcfr+"])
 @pytest.mark.parametrize("seed", range(2))
 def test_selfplay_nprm_has_no_regret_with_arbitrary_weights(successor, seed):
     """The bound of the docs: the network's steps, plus the size of what it hands over, plus the successor's own."""

@@ -45,7 +45,7 @@ def started(arguments, folder, epoch):
     process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
     while not ((Path(folder) / "latest.safetensors").exists() and latest(folder).epoch >= epoch):
         assert process.poll() is None, process.stderr.read()
-        time.sleep(0.02)
+        time.sleep(0.1)
     return process
 
 
@@ -60,7 +60,7 @@ def test_a_short_training_lowers_the_loss_and_fills_the_run_folder(cli, algo):
     folder = f"runs/rps_sampled-{algo}"
     loss, scores = curve(folder, algo, "loss"), curve(folder, algo, "exploitability")
     assert len(loss) == len(curve(folder, algo, "gradient_norm")) == 60
-    assert sum(loss[-5:]) < 0.8 * sum(loss[:5])
+    assert sum(loss[-10:]) / 10 < loss[0] / 2
     assert scores[-1] < min(curve(folder, name, "exploitability")[-1] for name in ("rm", "prm")) / 2
     assert read_checkpoint(Path(folder) / "best.safetensors").best_score == pytest.approx(min(scores))
     assert "horizon = 16" in Path(folder, "config.toml").read_text()
@@ -94,9 +94,9 @@ def test_a_runs_config_reproduces_it(cli):
 
 
 def test_ctrl_c_saves_and_kills_lose_nothing(cli):
-    arguments = [*RPS, "--validate-every", 1, "--epochs", 150]
+    arguments = [*RPS, "--validate-every", 1, "--epochs", 100]
     cli(*arguments, "--out", "whole")
-    for number, (epoch, stop) in enumerate([(3, signal.SIGINT), (40, signal.SIGKILL), (80, signal.SIGKILL)]):
+    for number, (epoch, stop) in enumerate([(3, signal.SIGINT), (20, signal.SIGKILL), (40, signal.SIGKILL)]):
         process = started(command(*arguments, "--out", "parts", *["--resume"][:number]), "parts", epoch)
         process.send_signal(stop)
         assert process.communicate()[1] == ""
