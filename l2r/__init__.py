@@ -4,7 +4,25 @@ The names in `__all__` are the public interface. Modules below this one may chan
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from l2r.api.batch import solve_many as solve_many
+    from l2r.api.exploit import exploit as exploit
+    from l2r.api.river import river as river
+    from l2r.api.search import search as search
+    from l2r.api.solve import solve as solve
+    from l2r.errors import InputError as InputError
+    from l2r.formats.games import load_game as load_game
+    from l2r.meta.checkpoint import load as load
+    from l2r.meta.conformance import check as check
+    from l2r.meta.task import Distribution as Distribution
+    from l2r.meta.task import Task as Task
+    from l2r.minimizers.catalog import minimizer as minimizer
+    from l2r.minimizers.constrained import Polytope as Polytope
+    from l2r.minimizers.laminar import Laminar as Laminar
+    from l2r.minimizers.regression import Regression as Regression
+    from l2r.solvers.river_root import ValueFunction as ValueFunction
 
 # Imported on first use, so that the command line starts at once and classical solves never load torch.
 _HOMES = {

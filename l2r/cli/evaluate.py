@@ -61,15 +61,15 @@ def run(options: Options) -> None:
     for contest, role in contests:
         with blaming(contest.name), progress_bar(contest.name, contest.ticks) as show:
             evaluations.append(contest.run(lambda done=itertools.count(1): show(next(done), "")))  # noqa: B008
+        save_tables(evaluations, folder)  # as it goes, so that a Ctrl-C keeps what is finished
+        save_plots(evaluations[-1], folder)
         if not options.json:
             print_evaluation(evaluations[-1], role)
-    save_tables(evaluations, folder)
-    for evaluation in evaluations:
-        save_plots(evaluation, folder)
     if options.json:
         print(json.dumps(summary(evaluations), allow_nan=False))
-    note = f"\nTimes are for all the games at once. Plots, CSV and JSON are in {printable(str(folder))}"
-    console(stderr=options.json).print(note, soft_wrap=True)
+    notes = console(stderr=options.json)
+    notes.print("\nIntervals are 95%, and times are for all the games at once.")
+    notes.print(f"Plots, CSV and JSON are in {printable(str(folder))}", soft_wrap=True)
 
 
 def _contests(path: Path, options: Options) -> list[tuple[Any, str]]:
@@ -95,8 +95,10 @@ def _contests(path: Path, options: Options) -> list[tuple[Any, str]]:
 
     first = contest(name, game)
     unlike = {} if options.dist else strangers(checkpoint, first.tasks[0])
-    role = "in distribution" if name == own else "out of distribution"
-    return [(first, role), *((contest(*stranger), "out of distribution") for stranger in unlike.items())]
+    roles = {"leduc_poker": "the centre of the distribution"} if own == "leduc_selfplay" else {}
+    roles[own] = "in distribution"
+    contests = [first, *(contest(*stranger) for stranger in unlike.items())]
+    return [(each, roles.get(each.name, "out of distribution")) for each in contests]
 
 
 def _default_folder(checkpoint: Path, dist: str | None) -> Path:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from l2r.cli.solving import check_outputs, solve_with_bar
 from l2r.errors import InputError
 from l2r.games.betting import DEFAULT_SIZES
 
-ITERATIONS, ITERATIONS_TO_TARGET, SEARCH_STEPS = 1000, 1_000_000, 64
+SEARCH_STEPS = 64
 
 
 @dataclass(frozen=True)
@@ -59,46 +60,31 @@ def run(options: Options) -> None:
     _check(options)
     parts = (options.board, options.oop, options.ip, options.pot, options.stack, options.bets, options.raises)
     spot = river(*parts, endgame=options.endgame)
-    solution = _search(spot, options) if options.search else _solve(spot, options)
-    if options.json:
-        print(json.dumps(solution.to_dict(), allow_nan=False))
+    if options.search:
+        solution = _search(spot, options)
     else:
-        print_solution(solution, options.search)
-    if options.out:
-        solution.save(options.out)
-    if options.plot:
-        from l2r.report.figures import save_figure
+        algo = options.algo or "dcfr+"
+        solution = solve_with_bar(spot, algo, algo, options.iterations, options.target)
+    try:
+        if options.json:
+            print(json.dumps(solution.to_dict(), allow_nan=False))
+        else:
+            print_solution(solution, options.search)
+    finally:  # a closed pipe must not cost the files
+        if options.out:
+            solution.save(options.out)
+        if options.plot:
+            from l2r.report.figures import save_figure
 
-        save_figure(grid_figure(solution), options.plot)
+            save_figure(grid_figure(solution), options.plot)
 
 
 def _check(options: Options) -> None:
-    from l2r.formats.strategy import solution_format
-
-    if options.out:
-        solution_format(options.out)
-    if options.plot and options.plot.suffix.lower() != ".png":
-        raise InputError(f"plots are PNG files; end {options.plot} with .png")
+    check_outputs(options.out, options.plot, options.endgame)
     if options.search and options.target is not None:
         raise InputError("a search does not know its exploitability until it ends; use --iterations, not --target")
     if options.averaging and not options.search:
         raise InputError("--averaging applies only to --search; in self-play each algorithm has its own")
-
-
-def _solve(spot: Any, options: Options) -> Any:
-    from l2r.api.solve import solve
-    from l2r.report.terminal import progress_bar
-
-    usual = ITERATIONS if options.target is None else ITERATIONS_TO_TARGET
-    iterations, algo = usual if options.iterations is None else options.iterations, options.algo or "dcfr+"
-    with progress_bar(algo, iterations) as show:
-        return solve(
-            spot,
-            algo,
-            iterations,
-            options.target,
-            progress=lambda done, score: show(done, f"{score.exploitability:.3g} chips"),
-        )
 
 
 def _search(spot: Any, options: Options) -> Any:

@@ -1,21 +1,18 @@
 """`l2r solve`."""
 
-import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import tyro
 
+from l2r.cli.solving import check_outputs, solve_with_bar
 from l2r.errors import InputError, require_count
 from l2r.games.limits import MAX_NODES
 
 if TYPE_CHECKING:
-    from l2r.games.sequence import Game
     from l2r.solvers.exploitation import Exploit
     from l2r.solvers.tree_solution import GameSolution
-
-ITERATIONS, ITERATIONS_TO_TARGET = 1000, 1_000_000
 
 
 def _shown_as(name: str) -> Any:
@@ -81,7 +78,11 @@ def run(options: Options) -> None:
         opponent = read_strategies(options.exploit)[1 - player]
         opposing_strategy(game.players[1 - player], opponent)
 
-    solutions = {name: _solve(game, name, chosen, options) for name, chosen in algorithms.items()}
+    variant = {name: getattr(options, name) for name in ("qre", "l2", "tremble", "simultaneous")}
+    solutions = {
+        name: solve_with_bar(game, name, chosen, options.iterations, options.target, **variant)
+        for name, chosen in algorithms.items()
+    }
     exploits = [] if opponent is None else exploit(solutions[options.algo], opponent, player)
     try:
         _print(options, solutions, exploits)
@@ -90,38 +91,10 @@ def run(options: Options) -> None:
 
 
 def _check(options: Options) -> None:
-    from l2r.formats.strategy import solution_format
-
     require_count("--rows", options.rows, 10**9, least=0)
-    if options.out:
-        solution_format(options.out)
-    if options.plot and options.plot.suffix.lower() != ".png":
-        raise InputError(f"plots are PNG files; end {options.plot} with .png")
+    check_outputs(options.out, options.plot, Path(options.game), options.exploit)
     if options.exploit and options.modified:
         raise InputError("--exploit starts from a Nash equilibrium; leave out --qre, --l2 and --tremble")
-    inputs = [path.resolve() for path in (Path(options.game), options.exploit) if path]
-    if options.out and options.out.resolve() in inputs:
-        raise InputError(f"--out would overwrite the input {options.out}; choose another name")
-
-
-def _solve(game: "Game", name: str, chosen: Any, options: Options) -> "GameSolution":
-    from l2r.api.solve import solve
-    from l2r.report.terminal import progress_bar
-
-    usual = ITERATIONS if options.target is None else ITERATIONS_TO_TARGET
-    iterations = usual if options.iterations is None else options.iterations
-    with progress_bar(name, iterations) as show:
-        return solve(
-            game,
-            chosen,
-            iterations,
-            options.target,
-            qre=options.qre,
-            l2=options.l2,
-            tremble=options.tremble,
-            simultaneous=options.simultaneous,
-            progress=lambda done, score: show(done, f"exploitability {score.exploitability:.3g}"),
-        )
 
 
 def _print(options: Options, solutions: dict[str, "GameSolution"], exploits: list["Exploit"]) -> None:

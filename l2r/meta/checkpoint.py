@@ -13,7 +13,7 @@ import torch
 from safetensors import SafetensorError
 from torch import Tensor
 
-from l2r.errors import InputError, require_count
+from l2r.errors import InputError, require_count, require_positive
 from l2r.files import read_bytes, write_bytes
 from l2r.meta.config import Config, make_config
 from l2r.meta.stored import FORMAT_VERSION, check_version, find_checkpoint
@@ -35,10 +35,14 @@ class Fit:
     actions: int  # of a decision; in self-play, of the whole game
     features: int  # of context
     labels: list[str] = field(default_factory=list)  # the actions' meanings, where they have any
+    shift: float = 0.0  # these two bring the rewards to the size that the recipes are tuned for
+    scale: float = 1.0
 
     def __post_init__(self) -> None:
         require_count("the number of actions", self.actions, MAX_WIDTH)
         require_count("the number of context features", self.features, MAX_WIDTH, least=0)
+        require_positive("the rewards' scale", self.scale)
+        require_positive("the rewards' shift", abs(self.shift) + 1)
 
     def require(self, setting: str, labels: Sequence[str]) -> None:
         """The minimizer itself checks the numbers of actions and features."""
@@ -91,8 +95,8 @@ def _construct(config: Config, fit: Fit) -> Learned:
         network = LSTM(fit.actions, fit.features, config.hidden, config.layers, guided=config.network == "guided")
     plus = config.algo.endswith("+")
     if config.algo.startswith("noa"):
-        return NOA(network, plus)
-    return NPRM(network, config.alpha, config.horizon, plus, hedge=config.algo == "nprm-hedge")
+        return NOA(network, plus, fit.shift, fit.scale)
+    return NPRM(network, plus, fit.shift, fit.scale, config.alpha, config.horizon, hedge=config.algo == "nprm-hedge")
 
 
 def _shapes(config: Config, fit: Fit) -> dict[str, torch.Size]:

@@ -40,7 +40,7 @@ class Config:
     network: str = _setting("lstm", "The architecture.", ("lstm", "guided", "river", "selfplay"))
     hidden: int = _setting(32, "Units in a layer.", (1, 1024))
     layers: int = _setting(2, "Layers of the LSTM.", (1, 8))
-    alpha: float = _setting(64.0, "The bound on NPRM's predictions, in units of reward.")
+    alpha: float = _setting(64.0, "The bound on NPRM's predictions, for rewards of about unit size.")
     successor: str = _setting(
         "dcfr+", "What the selfplay network hands over to.", ("rm+", "prm+", "dcfr+", "pdcfr+", "sapcfr+")
     )

@@ -15,6 +15,8 @@ from l2r.meta.distributions import blaming, distribution
 from l2r.meta.selfplay_task import SelfPlayTask
 from l2r.meta.stored import DISTRIBUTIONS, LATEST, RUNS, newest_run, short_name
 from l2r.meta.task import TRAINING, Distribution, Task, draw, tasks_of
+from l2r.meta.unroll import unroll
+from l2r.minimizers.catalog import minimizer
 
 MAX_UNROLL = 400_000_000  # games × steps × decisions × units; BPTT keeps about 50 bytes for each
 
@@ -47,10 +49,9 @@ def fresh_start(asked: Settings, trusted: bool) -> tuple[Checkpoint, Distributio
     with blaming(name):
         check_distribution(games, name, min(config.games, 8))
         task = tasks_of(games, draw(games, 1, TRAINING, config.seed))[0]
-    check_size(config, task)
-    minimizer_fit, keys = _fit(config, games, task)
-    weights = build(config, minimizer_fit).state_dict()
-    return Checkpoint(config, minimizer_fit, {**weights, **keys}), games
+        _check_size(config, task)
+        fit, keys = _fit(config, games, task)
+    return Checkpoint(config, fit, {**build(config, fit).state_dict(), **keys}), games
 
 
 def require_run(folder: Path) -> None:
@@ -71,7 +72,7 @@ def resumed_start(folder: Path, asked: Settings, trusted: bool) -> tuple[Checkpo
     return replace(saved, config=config), distribution(config.dist, config.game, trusted)
 
 
-def check_size(config: Config, task: Task) -> None:
+def _check_size(config: Config, task: Task) -> None:
     per_game = task.legal[0].numel() * (config.hidden if config.network in ("river", "selfplay") else 4)
     per_game += task.legal[0, ..., 0].numel() * config.hidden * config.layers
     size = config.games * config.horizon * per_game
@@ -91,4 +92,13 @@ def _fit(config: Config, games: Distribution, task: Task) -> tuple[Fit, dict[str
         keys = torch.cat([context[0, :, ::ACTION_FEATURES].flatten() for context in task.contexts]).unique()
         return Fit(setting.name, int(keys.count_nonzero()), ACTION_FEATURES), {"keys": keys[keys > 0]}
     features = 0 if task.context is None else task.context.shape[-1]
-    return Fit(setting.name, task.legal.shape[-1], features, list(task._labels)), {}
+    units = (0.0, 1.0) if config.dist in DISTRIBUTIONS else _reward_units(games, config.seed)
+    return Fit(setting.name, task.legal.shape[-1], features, list(task._labels), *units), {}
+
+
+def _reward_units(games: Distribution, seed: int) -> tuple[float, float]:
+    """The mean and the standard deviation of the rewards that regret matching meets in a few of the user's games."""
+    tasks = tasks_of(games, draw(games, 8, TRAINING, seed))
+    with torch.no_grad():
+        rewards = torch.cat([reward[task.legal] for task in tasks for _, reward in unroll(minimizer("rm"), task, 8)])
+    return rewards.double().mean().item(), rewards.double().std().item() or 1.0

@@ -56,12 +56,12 @@ class LearnedState:
 class NOA(nn.Module):
     """The neural online algorithm plays what the network proposes. It has no guarantee.
 
-    With `plus`, the cumulative regret is clipped at zero.
+    With `plus`, the cumulative regret is clipped at zero. Rewards are first moved by `shift` and divided by `scale`.
     """
 
-    def __init__(self, network: Network, plus: bool = False) -> None:
+    def __init__(self, network: Network, plus: bool, shift: float, scale: float) -> None:
         super().__init__()
-        self.network, self.plus = network, plus
+        self.network, self.plus, self.shift, self.scale = network, plus, shift, scale
 
     def init(self, legal: Tensor, context: Tensor | None = None) -> LearnedState:
         check_legal(legal)
@@ -73,7 +73,7 @@ class NOA(nn.Module):
         return state.strategy
 
     def observe(self, state: LearnedState, reward: Tensor) -> LearnedState:
-        reward = legal_reward(reward, state.legal)
+        reward = (legal_reward(reward, state.legal) - self.shift * state.legal) / self.scale
         instant = instant_regret(state.strategy, reward, state.legal)
         regret = (state.regret + instant).relu() if self.plus else state.regret + instant
         spreads = state.spreads + spread(instant.detach())
@@ -117,8 +117,10 @@ class NPRM(NOA):
     therefore corrects the proposal. Unless the network is built to last, the recent strategies become the proposal.
     """
 
-    def __init__(self, network: Network, alpha: float, horizon: int, plus: bool = False, hedge: bool = False) -> None:
-        super().__init__(network, plus)
+    def __init__(
+        self, network: Network, plus: bool, shift: float, scale: float, alpha: float, horizon: int, hedge: bool
+    ) -> None:
+        super().__init__(network, plus, shift, scale)
         self.alpha, self.horizon, self.hedge = alpha, horizon, hedge
 
     def _choose(self, state: LearnedState, reward: Tensor) -> LearnedState:

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from rich.table import Table
+
 from l2r.files import write_csv, write_json
 from l2r.meta.contest import Evaluation
 from l2r.meta.evaluate import Curve
 from l2r.meta.stored import FORMAT_VERSION
-from l2r.report.terminal import console, printable, table
+from l2r.report.terminal import console, new_table, printable
 
 _TARGETS = 4
 
@@ -20,30 +22,33 @@ def print_evaluation(evaluation: Evaluation, role: str) -> None:
         games = f"{evaluation.games:,} games" if evaluation.games > 1 else "1 game"
         screen.print(f"\n{printable(evaluation.dist)} ({role}), {games}, {averaging} average", style="bold")
         screen.print(_exploitability_table(evaluation, curves))
-        screen.print(_targets_table(curves))
+        screen.print("", _targets_table(curves), "")
         for step in dict.fromkeys((evaluation.trained_steps, curves[0].steps[-1])):
             strongest = evaluation.strongest(averaging, step)
             for rival in (curve for curve in curves[1:] if curve is strongest or curve.algo == "rm"):
                 screen.print(_verdict(curves[0], rival, step, rival is strongest))
 
 
-def _exploitability_table(evaluation: Evaluation, curves: Sequence[Curve]) -> Any:
+def _exploitability_table(evaluation: Evaluation, curves: Sequence[Curve]) -> Table:
     steps, trained = curves[0].steps, evaluation.trained_steps
     middle = min(steps, key=lambda step: abs(math.log(step**2 / (trained * steps[-1]))))
     columns = sorted({steps.index(step) for step in (trained, middle, steps[-1])})
-    shown = table([f"{printable(evaluation.unit)} ± 95%"], [f"{steps[column]:,} steps" for column in columns])
+    shown = new_table(
+        [f"exploitability ({printable(evaluation.unit)})"], [f"{steps[column]:,} steps" for column in columns]
+    )
     for curve in curves:
-        shown.add_row(curve.algo, *(f"{curve.mean[column]:.2e} ± {curve.ci95[column]:.1e}" for column in columns))
+        intervals = [f" ± {width:.0e}" * (evaluation.games > 1) for width in curve.ci95]
+        shown.add_row(curve.algo, *(f"{curve.mean[column]:.2e}{intervals[column]}" for column in columns))
     return shown
 
 
-def _targets_table(curves: Sequence[Curve]) -> Any:
+def _targets_table(curves: Sequence[Curve]) -> Table:
     """Round targets, down to the last that some minimizer reaches."""
     lowest = max(min(curve.mean[-1] for curve in curves), 1e-7 * max(curve.mean[0] for curve in curves), 1e-300)
     ladder = (digit * 10.0**power for power in range(math.floor(math.log10(lowest)), 300) for digit in (1, 3))
     reached = [target for target in ladder if lowest <= target <= max(10 * lowest, *(c.mean[0] for c in curves))]
     targets = reached[:: max(1, len(reached) // _TARGETS)][:_TARGETS][::-1]
-    shown = table(["steps (time) to"], [f"{target:.0e}" for target in targets])
+    shown = new_table(["steps (time) to"], [f"{target:.0e}" for target in targets])
     for curve in curves:
         cells = (curve.reaches(target) for target in targets)
         shown.add_row(curve.algo, *(f"{cell[0]:,} ({_duration(cell[1])})" if cell else "not reached" for cell in cells))

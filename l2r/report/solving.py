@@ -2,10 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from rich.table import Table
-
 from l2r.games.sequence import Game
-from l2r.report.terminal import console, printable
+from l2r.report.terminal import console, new_table, printable
 from l2r.solvers.exploitation import Exploit
 from l2r.solvers.tree_solution import GameSolution
 
@@ -27,7 +25,7 @@ def print_summary(solutions: Mapping[str, GameSolution], modified: bool) -> None
     }
     if not modified:
         del rows["exploitability, modified game"]
-    table = _table([f"unit: {game.unit}"], [printable(name) for name in solutions])
+    table = new_table([f"unit: {game.unit}"], [printable(name) for name in solutions])
     for label, cell in rows.items():
         table.add_row(label, *map(cell, solutions.values()))
     sets = sum(player.points for player in game.players)
@@ -39,7 +37,7 @@ def print_summary(solutions: Mapping[str, GameSolution], modified: bool) -> None
 
 def print_strategy(solution: GameSolution, rows: int) -> None:
     """Each player's first `rows` information sets, without the actions that are all but never played."""
-    table = _table(["player", "information set", "strategy"], [])
+    table = new_table(["player", "information set", "strategy"], [])
     for player, strategy in enumerate(solution.strategy):
         names = _action_names(solution.game, player, rows)
         for (information_set, probabilities), actions in zip(strategy.items(), names, strict=False):
@@ -58,7 +56,7 @@ def print_strategy(solution: GameSolution, rows: int) -> None:
 
 
 def print_exploits(exploits: Sequence[Exploit], player: int) -> None:
-    table = _table([], ["alpha", "gain", "exploitability"])
+    table = new_table([], ["alpha", "gain", "exploitability"])
     for exploit in exploits:
         table.add_row(*(f"{number:.3g}" for number in (exploit.alpha, exploit.gain, exploit.exploitability)))
     console().print(f"\nPlayer {player + 1} against the fixed opponent. Alpha 0 is the best response.", table)
@@ -70,12 +68,3 @@ def _action_names(game: Game, player: int, points: int) -> Sequence[Sequence[str
     from l2r.games.openspiel import action_names
 
     return action_names(game, player, points)
-
-
-def _table(text_columns: Sequence[str], number_columns: Sequence[str]) -> Table:
-    table = Table(box=None, pad_edge=False)
-    for header in text_columns:
-        table.add_column(header, overflow="fold")
-    for header in number_columns:
-        table.add_column(header, justify="right", overflow="fold")
-    return table

@@ -22,7 +22,7 @@ def console(stderr: bool = False) -> Console:
     return made
 
 
-def table(labels: Sequence[str], numbers: Sequence[str]) -> Table:
+def new_table(labels: Sequence[str], numbers: Sequence[str]) -> Table:
     """With columns of text on the left, then columns of numbers."""
     columns = [Column(name, overflow="fold") for name in labels]
     columns += [Column(name, justify="right", overflow="fold") for name in numbers]

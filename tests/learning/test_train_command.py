@@ -317,3 +317,12 @@ def test_a_matrix_with_a_noise_level(cli, selfplay, setting):
     cli("train", "--dist", "game.csv", "--game", "noise=.2", f"selfplay={selfplay}", *SMALL, "--epochs", 1)
     saved = latest("runs/game_csv-nprm")
     assert (saved.fit.setting, saved.config.game["noise"]) == (setting, 0.2)
+
+
+def test_a_users_games_train_alike_at_any_scale(cli):
+    scores = []
+    for scale, shift in ((1, 0), (1024, 10_000)):
+        Path("game.csv").write_text("{},{}\n{},{}".format(*(scale * payoff + shift for payoff in (3, -1, -1, 1))))
+        cli("train", "--dist", "game.csv", "--game", f"noise={scale / 4}", *SMALL, "--epochs", 6, "--out", scale)
+        scores.append(latest(str(scale)).best_score / scale)
+    assert scores[1] == pytest.approx(scores[0], rel=1e-3)
