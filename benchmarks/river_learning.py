@@ -33,7 +33,7 @@ def main() -> None:
     curves = compare(minimizers, [RiverTask(spots)], [STEPS], RIVER_ROOT.averagings)
     for curve in curves:
         learned = next(each for each in curves if each.averaging == curve.averaging)
-        ratio = "{:.3g} times nprm's ({:.3g} to {:.3g})".format(*learned.ratio_to(curve, STEPS) or (0, 0, 0))
+        ratio = "{:.3g} times nprm's ({:.3g} to {:.3g})".format(*learned.ratio_to(curve, STEPS))
         score = f"{curve.mean[0]:.4f} ± {curve.ci95[0]:.4f}, worst {curve.by_game[0].max():.3f}"
         print(f"{curve.algo:<24}{curve.averaging:<10}{score}, {ratio}")
 

@@ -36,15 +36,23 @@ def distribution(name: str, options: Mapping[str, Any], trusted: bool = False) -
         raise InputError(f"{name} is code, which no file may run; if you trust it, add --dist {name}")
     with blaming(name):
         factory = _imported(name) if is_code(name) else _factory(name)
-        try:
-            inspect.signature(factory).bind(**options)
-        except TypeError as error:
-            known = ", ".join(inspect.signature(factory).parameters) or "none"
-            raise InputError(f"{name} {error}; its --game options are: {known}") from None
+        _check_options(name, inspect.signature(factory), options)
         made = factory(**options)
     if not isinstance(made, Distribution):
         raise InputError(f"{name} returned a {type(made).__name__}; return an instance of an l2r.Distribution")
     return made
+
+
+def _check_options(name: str, signature: inspect.Signature, options: Mapping[str, Any]) -> None:
+    try:
+        signature.bind(**options)
+    except TypeError as error:
+        known = ", ".join(signature.parameters) or "none"
+        raise InputError(f"{name} {error}; its --game options are: {known}") from None
+    for key in options.keys() & signature.parameters.keys():
+        # As text, "no" and "False" would count as true.
+        if isinstance(signature.parameters[key].default, bool) and not isinstance(options[key], bool):
+            raise InputError(f"the game option {key} must be true or false, not {options[key]!r}")
 
 
 @contextmanager

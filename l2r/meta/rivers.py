@@ -59,8 +59,6 @@ class SampledRivers(Distribution):
         require_count("value_iterations", self.value_iterations, MAX_VALUE_ITERATIONS)
         require_count("training_hands", self.training_hands, HANDS, least=16)
         require_positive("scoring_gap", self.scoring_gap)
-        if not isinstance(self.warm, bool):
-            raise InputError(f"warm must be true or false, not {self.warm!r}")
         if len(self._tree.nodes[0].children) < 2:
             raise InputError("with no bet there is nothing to learn at the root; give at least one size in bets")
 

@@ -98,7 +98,7 @@ class SelfPlayNPRM(nn.Module):
         return SelfPlayState(legal, regret, strategy, state.prior, hidden, power, instant, step)
 
     def _think(self, state: SelfPlayState, instant: Tensor, scale: Tensor) -> Tensor:
-        scale, regret, step = scale, state.regret, state.steps + 1
+        regret, step = state.regret, state.steps + 1
         signals = [
             instant / scale,
             state.last / scale,

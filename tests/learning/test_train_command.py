@@ -319,6 +319,12 @@ def test_a_matrix_with_a_noise_level(cli, selfplay, setting):
     assert (saved.fit.setting, saved.config.game["noise"]) == (setting, 0.2)
 
 
+@pytest.mark.parametrize(("dist", "option"), [("game.csv", "selfplay=False"), ("river_fixed", "warm=no")])
+def test_a_switch_takes_only_true_or_false(cli, dist, option):
+    Path("game.csv").write_text("3,-1\n-1,1")
+    assert "must be true or false" in cli("train", "--dist", dist, "--game", option).refusal()
+
+
 def test_a_users_games_train_alike_at_any_scale(cli):
     scores = []
     for scale, shift in ((1, 0), (1024, 10_000)):
