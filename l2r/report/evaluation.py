@@ -43,11 +43,12 @@ def _exploitability_table(evaluation: Evaluation, curves: Sequence[Curve]) -> Ta
 
 
 def _targets_table(curves: Sequence[Curve]) -> Table:
-    """Round targets, down to the last that some minimizer reaches."""
+    """Round targets, spread from the first step's score down to the last that some minimizer reaches."""
     lowest = max(min(curve.mean[-1] for curve in curves), 1e-7 * max(curve.mean[0] for curve in curves), 1e-300)
     ladder = (digit * 10.0**power for power in range(math.floor(math.log10(lowest)), 300) for digit in (1, 3))
     reached = [target for target in ladder if lowest <= target <= max(10 * lowest, *(c.mean[0] for c in curves))]
-    targets = reached[:: max(1, len(reached) // _TARGETS)][:_TARGETS][::-1]
+    rungs = {round(column * (len(reached) - 1) / (_TARGETS - 1)) for column in range(_TARGETS)}
+    targets = [reached[rung] for rung in sorted(rungs, reverse=True)]
     shown = new_table(["steps (time) to"], [f"{target:.0e}" for target in targets])
     for curve in curves:
         cells = (curve.reaches(target) for target in targets)

@@ -46,6 +46,13 @@ def test_the_shipped_noa_meets_its_figure(cli):
     assert at(result, "noa", "uniform", 64) < at(result, "rm", "uniform", 64) / 15
 
 
+def test_the_table_of_steps_has_targets_that_the_baseline_reaches(cli):
+    arguments = ["--dist", "rps_sampled", "--baselines", "rm", "--games", 32]
+    table = cli("evaluate", "--ckpt", "rps_sampled-nprm", *arguments).out.split("steps (time) to")[1]
+    row = next(line for line in table.splitlines() if line.startswith("rm "))
+    assert 0 < row.count("not reached") < 4
+
+
 def test_the_shipped_leduc_minimizer_meets_its_figure_and_solves_other_games():
     learned, classical = (l2r.solve("leduc_poker", algo, 32) for algo in ("leduc_selfplay-nprm", "dcfr+"))
     assert learned.exploitability < classical.exploitability / 3
