@@ -21,5 +21,5 @@ def literal(text: str) -> str:
 
 def save_figure(figure: Figure, path: str | Path) -> None:
     image = io.BytesIO()
-    figure.savefig(image, format="png")
+    figure.savefig(image, format="png", bbox_inches="tight")  # the layout alone can clip the title of square axes
     write_bytes(path, image.getvalue())
