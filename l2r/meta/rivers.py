@@ -87,7 +87,7 @@ class SampledRivers(Distribution):
 class FixedRiver(SampledRivers):
     """The one sampled river that `deal` picks."""
 
-    deal: int = 0
+    deal: int = 2  # the first in which always checking is not already optimal
 
     def _pool(self) -> list[RiverSpot]:
         return [self.held_out(np.random.default_rng())]

@@ -43,10 +43,11 @@ def _exploitability_table(evaluation: Evaluation, curves: Sequence[Curve]) -> Ta
 
 
 def _targets_table(curves: Sequence[Curve]) -> Table:
-    """Round targets, spread from the first step's score down to the last that some minimizer reaches."""
+    """Round targets, from one that a baseline reaches too down to the last that some minimizer reaches."""
     lowest = max(min(curve.mean[-1] for curve in curves), 1e-7 * max(curve.mean[0] for curve in curves), 1e-300)
+    highest = max(curves[0].mean[0], 10 * lowest, 10 * min(curve.mean[-1] for curve in curves[1:]))
     ladder = (digit * 10.0**power for power in range(math.floor(math.log10(lowest)), 300) for digit in (1, 3))
-    reached = [target for target in ladder if lowest <= target <= max(10 * lowest, *(c.mean[0] for c in curves))]
+    reached = [target for target in ladder if lowest <= target <= highest]
     rungs = {round(column * (len(reached) - 1) / (_TARGETS - 1)) for column in range(_TARGETS)}
     targets = [reached[rung] for rung in sorted(rungs, reverse=True)]
     shown = new_table(["steps (time) to"], [f"{target:.0e}" for target in targets])
@@ -62,8 +63,12 @@ def _verdict(learned: Curve, rival: Curve, step: int, is_strongest: bool) -> str
         return f"At {step:,} steps {learned.algo} or {name} is exact on nearly every game."
     ratio, low, high = found
     word, ratio, low, high = ("below", ratio, low, high) if ratio >= 1 else ("ABOVE", 1 / ratio, 1 / high, 1 / low)
-    interval = f" ({low:.3g} to {high:.3g})" if learned.by_game.shape[1] > 1 else ""
-    return f"At {step:,} steps {learned.algo} is {ratio:.3g}×{interval} {word} {name}."
+    interval = f" ({_times(low)} to {_times(high)})" if learned.by_game.shape[1] > 1 else ""
+    return f"At {step:,} steps {learned.algo} is {_times(ratio)}×{interval} {word} {name}."
+
+
+def _times(ratio: float) -> str:
+    return f"{float(f'{ratio:.3g}'):,.0f}" if 100 <= ratio < 1e9 else f"{ratio:.3g}"
 
 
 def _duration(seconds: float) -> str:
