@@ -1,4 +1,7 @@
-"""Seconds per river epoch with one process on one core, and with two under torchrun."""
+"""Seconds per river epoch with one process on one core, and with two under torchrun.
+
+The two take turns, and every round counts, since a shared machine's speed drifts.
+"""
 
 import os
 import subprocess
@@ -7,7 +10,8 @@ import tempfile
 
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
-TRAIN = "-m l2r train --dist river_sampled --epochs 5 --validation-games 2".split()
+ROUNDS = 4
+TRAIN = "-m l2r train --dist river_sampled --epochs 9 --validation-games 2".split()
 TORCHRUN = "-m torch.distributed.run --standalone --local-addr=127.0.0.1 --nproc-per-node=2".split()
 
 
@@ -22,5 +26,7 @@ def seconds_per_epoch(launcher: list[str]) -> float:
 
 
 if __name__ == "__main__":
-    one, two = seconds_per_epoch([]), seconds_per_epoch(TORCHRUN)
-    print(f"one process {one:.2f} s per epoch, two {two:.2f} s: {one / two:.2f} times as fast")
+    rounds = [(seconds_per_epoch([]), seconds_per_epoch(TORCHRUN)) for _ in range(ROUNDS)]
+    one, two = (sum(times) / ROUNDS for times in zip(*rounds, strict=True))
+    each = ", ".join(f"{alone / paired:.2f}" for alone, paired in rounds)
+    print(f"one process {one:.2f} s per epoch, two {two:.2f} s: {one / two:.2f} times as fast (by round: {each})")

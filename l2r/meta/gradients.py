@@ -13,6 +13,7 @@ from l2r.errors import InputError
 from l2r.meta.checkpoint import Learned
 from l2r.meta.config import Config
 from l2r.meta.task import Task
+from l2r.meta.team import Team
 from l2r.meta.unroll import Average, unroll
 
 
@@ -44,8 +45,13 @@ def backpropagate(minimizer: Learned, tasks: Sequence[Task], config: Config, ave
 
 
 @torch.no_grad()
-def evolve(minimizer: Learned, tasks: Sequence[Task], config: Config, averagings: Sequence[str], epoch: int) -> float:
-    """Evolution strategies with antithetic pairs, which need no gradient from the game. Returns the summed loss."""
+def evolve(
+    minimizer: Learned, tasks: Sequence[Task], config: Config, averagings: Sequence[str], epoch: int, team: Team
+) -> float:
+    """Evolution strategies with antithetic pairs, which need no gradient from the game. Returns the summed loss.
+
+    The `team` holds the same tasks, and shares the perturbations. Its results add up to those of one process.
+    """
     centre, variant = parameters_to_vector(minimizer.parameters()), deepcopy(minimizer)
     rng = np.random.default_rng([config.seed, epoch])
     directions = torch.from_numpy(rng.standard_normal((config.pairs, len(centre)))).to(centre)
@@ -54,7 +60,11 @@ def evolve(minimizer: Learned, tasks: Sequence[Task], config: Config, averagings
         vector_to_parameters(centre + config.noise * step, variant.parameters())
         return torch.cat([losses(variant, task, config, averagings) for task in tasks])
 
-    ahead, behind = (torch.stack([losses_at(sign * step) for step in directions]) for sign in (1, -1))  # [pairs, games]
+    steps = torch.cat([directions, -directions])
+    played = torch.stack([losses_at(step) for step in steps[team.own]])
+    table = played.new_zeros(len(steps), played.shape[1])
+    table[team.own] = played
+    ahead, behind = team.total(table)[:, team.own].chunk(2)  # [pairs, games]
     slopes = (ahead - behind) / (2 * config.noise)
     # A few sensitive games would drown the rest, so each game's slopes shrink to the root of their size.
     slopes = slopes / (slopes.square().mean(0) ** 0.25 + 1e-12)

@@ -1,7 +1,7 @@
 """The processes of one training run: a single one, or those that torchrun started."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -20,8 +20,10 @@ class Team:
         """Only the leader touches the disk or the terminal."""
         return self.rank == 0
 
-    def share(self, games: Sequence[Any]) -> Sequence[Any]:
-        return games[self.rank :: self.size]
+    @property
+    def own(self) -> slice:
+        """This process's share of any batch."""
+        return slice(self.rank, None, self.size)
 
     def total(self, tensor: Tensor) -> Tensor:
         """Summed over the processes, in place."""

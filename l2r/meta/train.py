@@ -36,7 +36,10 @@ class Trainer:
     ) -> None:
         """Only the team's leader has a `run`."""
         self.start, self.config, self.games, self.team, self.run = start, start.config, games, team, run
-        if self.config.games < team.size:
+        # A step has a fixed cost, however many games it plays, so sharing whole unrolls scales better.
+        shares_unrolls = self.config.method == "es" and 2 * self.config.pairs % team.size == 0
+        self._by_perturbation, self._by_game = (team, Team()) if shares_unrolls else (Team(), team)
+        if self.config.games < self._by_game.size:
             raise InputError(f"{team.size} processes cannot share {self.config.games} games; raise --games")
         self.epoch, self.best_score = start.epoch, start.best_score
         self.minimizer = start.minimizer().to(device).requires_grad_()
@@ -44,7 +47,7 @@ class Trainer:
         self.adam = torch.optim.Adam(self.weights, betas=(0.9, 0.99))
         self._restore_adam()
         held_out = draw(games, self.config.validation_games, VALIDATION, self.config.seed)
-        self._validation, self._validation_count = tasks_of(games, team.share(held_out)), len(held_out)
+        self._validation, self._validation_count = tasks_of(games, held_out[team.own]), len(held_out)
 
     def train(self, interrupted: Callable[[], bool]) -> Iterator[Status]:
         """Yields after every epoch. Once `interrupted` holds in any process, it saves and ends."""
@@ -74,10 +77,12 @@ class Trainer:
     def update(self, interrupted: Callable[[], bool] = bool) -> tuple[float, bool]:
         """One epoch. Returns the mean loss, and whether any process was interrupted."""
         config, averagings = self.config, self.games._setting.averagings
-        tasks = tasks_of(self.games, self.team.share(draw(self.games, config.games, TRAINING, config.seed, self.epoch)))
+        tasks = tasks_of(
+            self.games, draw(self.games, config.games, TRAINING, config.seed, self.epoch)[self._by_game.own]
+        )
         self.adam.zero_grad()
         if config.method == "es":
-            loss = evolve(self.minimizer, tasks, config, averagings, self.epoch)
+            loss = evolve(self.minimizer, tasks, config, averagings, self.epoch, self._by_perturbation)
         else:
             loss = backpropagate(self.minimizer, tasks, config, averagings)
 

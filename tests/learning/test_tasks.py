@@ -15,6 +15,7 @@ from l2r.meta.gradients import backpropagate, evolve, losses
 from l2r.meta.rivers import deepstack_range
 from l2r.meta.stored import DISTRIBUTIONS, shipped
 from l2r.meta.task import EVALUATION, TRAINING, VALIDATION, draw
+from l2r.meta.team import Team
 from l2r.meta.unroll import Average
 from l2r.solvers.matrix_value import matrix_values
 
@@ -136,7 +137,7 @@ def test_evolution_points_along_the_gradient_where_that_is_exact():
     config, task = Config(algo="noa", hidden=1, layers=1, horizon=1, pairs=600, noise=1e-3), task_of("rps_fixed")
     exact, estimated = (build(config, Fit("any", 3, 0)) for _ in range(2))
     backpropagate(exact, [task], config, [])
-    evolve(estimated, [task], config, [], epoch=0)
+    evolve(estimated, [task], config, [], epoch=0, team=Team())
     gradients = [torch.cat([weights.grad.flatten() for weights in m.parameters()]) for m in (exact, estimated)]
     assert torch.cosine_similarity(*gradients, dim=0) > 0.9
 

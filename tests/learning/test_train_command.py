@@ -127,6 +127,16 @@ def test_two_processes_give_the_gradient_of_one_and_a_killed_pair_resumes(cli):
     torch.testing.assert_close(latest("two").weights, latest("one").weights, rtol=0, atol=1e-3)
 
 
+@pytest.mark.parametrize(("processes", "games"), [(2, 1), (3, 3)], ids=["sharing perturbations", "sharing games"])
+def test_processes_that_evolve_on_the_river_give_the_gradient_of_one(cli, processes, games):
+    arguments = "train --dist river_sampled --epochs 1 --horizon 4 --pairs 2 --validation-games 1 --clip 1e9".split()
+    arguments += ["--games", games]
+    cli(*arguments, "--out", "one")
+    subprocess.run(command(*arguments, "--out", "many", processes=processes), check=True, capture_output=True)
+    assert any(moment.abs().max() > 1e-4 for name, moment in latest("one").optimizer.items() if name.endswith("avg"))
+    torch.testing.assert_close(latest("many").optimizer, latest("one").optimizer, rtol=1e-2, atol=1e-5)
+
+
 def test_an_old_run_is_never_overwritten(cli):
     cli(*RPS, "--epochs", 2)
     saved = Path("runs/rps_sampled-nprm/latest.safetensors").read_bytes()
