@@ -7,6 +7,7 @@ from l2r.minimizers.base import normalize_positive
 from l2r.minimizers.learned import Network, Seen
 
 _MOST_GAIN = 8.0
+_GRADIENT_STEPS = 64  # through many more, the gradient of the memory can overflow
 Memory = tuple[Tensor, list[tuple[Tensor, Tensor] | None]]  # the context, and each layer's (h, c) as [batch, hidden]
 
 
@@ -29,6 +30,8 @@ class LSTM(Network):
 
     def forward(self, seen: Seen, memory: Memory) -> tuple[Tensor, Memory]:
         context, old_layers = memory
+        if seen.steps % _GRADIENT_STEPS == 0:
+            old_layers = [old and (old[0].detach(), old[1].detach()) for old in old_layers]
         time = torch.full_like(seen.reward[..., :1], 1 / (seen.steps + 1))
         inputs = [seen.reward, seen.regret.asinh(), seen.strategy, time, context]
         if self.guided:

@@ -12,9 +12,10 @@ from l2r.meta.config import Config
 from l2r.meta.distributions import distribution
 from l2r.meta.evaluate import Curve, play
 from l2r.meta.gradients import backpropagate, evolve, losses
+from l2r.meta.plan import fresh_start
 from l2r.meta.rivers import deepstack_range
 from l2r.meta.stored import DISTRIBUTIONS, shipped
-from l2r.meta.task import EVALUATION, TRAINING, VALIDATION, draw
+from l2r.meta.task import EVALUATION, TRAINING, VALIDATION, draw, tasks_of
 from l2r.meta.team import Team
 from l2r.meta.unroll import Average
 from l2r.solvers.matrix_value import matrix_values
@@ -147,3 +148,11 @@ def test_intervals_and_steps_to_a_target_by_hand():
     assert curve.ci95 == pytest.approx([12.706 * 0.5, 0], rel=1e-4)
     assert curve.reaches(0.101) == (10, pytest.approx(9.9, abs=0.01))
     assert curve.reaches(2) == (1, 1.0) and curve.reaches(0.001) is None
+
+
+def test_a_chaotic_lstm_has_a_finite_gradient_over_a_long_horizon():
+    start, games = fresh_start({"dist": "rps_sampled", "horizon": 640}, trusted=False)
+    minimizer = start.minimizer().requires_grad_()
+    minimizer.network.cells[0].weight_hh.data *= 30
+    backpropagate(minimizer, tasks_of(games, draw(games, 4, TRAINING, 0)), start.config, [])
+    assert all(0 < weights.grad.norm() < torch.inf for weights in minimizer.parameters())
