@@ -12,8 +12,8 @@ from l2r.errors import InputError
 from l2r.formats.numerals import parse_number, plain_dashes
 from l2r.formats.payoffs import Place
 
-_GROUPED_BY_COMMAS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:,[0-9]{3})++(?:\.[0-9]*+)?")
-_GROUPED_BY_POINTS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[.\s][0-9]{3})++(?:,[0-9]*+)?")
+_GROUPED_BY_COMMAS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*+)?")
+_GROUPED_BY_POINTS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[.\s][0-9]{3})+(?:,[0-9]*+)?")
 _ONLY_DECIMAL = re.compile(r"^-0,[0-9]|,0[0-9]")  # nobody writes a pair as -0,5 or 1,05
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}-[A-Z][a-z]{2}$")
 

@@ -11,7 +11,8 @@ from l2r.formats.payoffs import MatrixFile, checked_matrix
 from l2r.formats.places import cell_place
 
 # Loose on purpose: $5 or 1.2.3 is a payoff to refuse, and must not pass for a label.
-_NUMERIC = re.compile(r"[\W_]*+\d(?:[\W\d_]|(?<=[\d.])[eE](?=[-+−]?\d))*+")
+# The group is not possessive: Python 3.11.2, as in Debian 12, matches such groups wrongly.
+_NUMERIC = re.compile(r"[\W_]*+\d(?:[\W\d_]|(?<=[\d.])[eE](?=[-+−]?\d))*")
 _MISSING = re.compile(r"[-+−]?(?:nan|inf|infinity|∞)|n/?a|null|none|#[a-z/0]++[!?]?|[-?.]?", re.IGNORECASE)
 _CORNER = re.compile(r"[^\\]*+\\.*|#|id|index|labels?|names?|actions?|strateg(?:y|ies)|unnamed: 0", re.IGNORECASE)
 _TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?", re.IGNORECASE)
