@@ -10,7 +10,7 @@ from pathlib import Path
 
 import l2r
 from l2r.cli.main import main as command
-from l2r.meta.checkpoint import read_checkpoint
+from l2r.training.checkpoint import read_checkpoint
 
 KILLS = 50
 TRAIN = "train --dist rps_sampled --horizon 8 --validate-every 1 --validation-games 8".split()
@@ -28,7 +28,10 @@ def finish(*flags: object) -> None:
 
 
 PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["l2r.meta.train", "l2r.meta.plan", "torch._dynamo"])  # spares 50 slow imports
+# This spares 50 slow imports.
+PROCESSES.set_forkserver_preload(
+    ["l2r.training.trainer", "l2r.training.plan", "torch._dynamo"]
+)  # spares 50 slow imports
 
 
 def main() -> None:

@@ -5,10 +5,10 @@ import time
 import torch
 
 import l2r
-from l2r.meta.plan import fresh_start
-from l2r.meta.team import Team
-from l2r.meta.train import Trainer
 from l2r.minimizers.base import Minimizer
+from l2r.training.plan import fresh_start
+from l2r.training.processes import Team
+from l2r.training.trainer import Trainer
 
 
 def updates_per_second(dist: str, algo: str, updates: int) -> float:

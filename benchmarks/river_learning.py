@@ -9,14 +9,14 @@ import time
 import torch
 
 import l2r
-from l2r.meta.checkpoint import build, read_checkpoint
-from l2r.meta.contest import named
-from l2r.meta.evaluate import compare
-from l2r.meta.river_task import RiverTask
-from l2r.meta.rivers import RIVER_ROOT, SampledRivers
-from l2r.meta.stored import find_checkpoint
-from l2r.meta.task import EVALUATION, draw
-from l2r.meta.unroll import unroll
+from l2r.evaluation.comparison import named
+from l2r.storage import find_checkpoint
+from l2r.tasks.curves import compare
+from l2r.tasks.rivers import RIVER_ROOT, SampledRivers
+from l2r.tasks.search import RiverTask
+from l2r.tasks.task import EVALUATION, draw
+from l2r.tasks.unroll import unroll
+from l2r.training.checkpoint import build, read_checkpoint
 
 GAMES, STEPS, LEARNED = 128, 64, "river_sampled-nprm"
 

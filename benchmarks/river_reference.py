@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from l2r.games.betting import Kind
-from l2r.games.river import Array, RiverSpot
 from l2r.minimizers.classical import Rule
+from l2r.poker.betting import Kind
+from l2r.poker.spot import Array, RiverSpot
 
 
 class ReferenceRiver:

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from river_reference import ReferenceRiver
 
 import l2r
-from l2r.games.river import RiverSpot
 from l2r.minimizers.classical import rule
-from l2r.solvers.river import RiverSolver
+from l2r.poker.solver import RiverSolver
+from l2r.poker.spot import RiverSpot
 
 BOARD = "KsTh7s4d2s"
 

@@ -9,11 +9,11 @@ import numpy as np
 import torch
 
 import l2r
-from l2r.meta.river_task import RiverTask
-from l2r.meta.rivers import SampledRivers
-from l2r.meta.task import EVALUATION, draw
-from l2r.meta.unroll import unroll
-from l2r.minimizers.river import TunedHedge
+from l2r.networks.river import TunedHedge
+from l2r.tasks.rivers import SampledRivers
+from l2r.tasks.search import RiverTask
+from l2r.tasks.task import EVALUATION, draw
+from l2r.tasks.unroll import unroll
 
 GAMES, STEPS, LONG = 16, 32, 8000
 

@@ -9,36 +9,36 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from l2r.api.batch import solve_many as solve_many
     from l2r.api.exploit import exploit as exploit
-    from l2r.api.river import river as river
+    from l2r.api.postflop import river as river
     from l2r.api.search import search as search
     from l2r.api.solve import solve as solve
     from l2r.errors import InputError as InputError
     from l2r.formats.games import load_game as load_game
-    from l2r.meta.checkpoint import load as load
-    from l2r.meta.conformance import check as check
-    from l2r.meta.task import Distribution as Distribution
-    from l2r.meta.task import Task as Task
     from l2r.minimizers.catalog import minimizer as minimizer
     from l2r.minimizers.constrained import Polytope as Polytope
     from l2r.minimizers.laminar import Laminar as Laminar
     from l2r.minimizers.regression import Regression as Regression
-    from l2r.solvers.river_root import ValueFunction as ValueFunction
+    from l2r.poker.value_function import ValueFunction as ValueFunction
+    from l2r.tasks.conformance import check as check
+    from l2r.tasks.task import Distribution as Distribution
+    from l2r.tasks.task import Task as Task
+    from l2r.training.checkpoint import load as load
 
 # Imported on first use, so that the command line starts at once and classical solves never load torch.
 _HOMES = {
-    "Distribution": "l2r.meta.task",
+    "Distribution": "l2r.tasks.task",
     "InputError": "l2r.errors",
     "Laminar": "l2r.minimizers.laminar",
     "Polytope": "l2r.minimizers.constrained",
     "Regression": "l2r.minimizers.regression",
-    "Task": "l2r.meta.task",
-    "ValueFunction": "l2r.solvers.river_root",
-    "check": "l2r.meta.conformance",
+    "Task": "l2r.tasks.task",
+    "ValueFunction": "l2r.poker.value_function",
+    "check": "l2r.tasks.conformance",
     "exploit": "l2r.api.exploit",
-    "load": "l2r.meta.checkpoint",
+    "load": "l2r.training.checkpoint",
     "load_game": "l2r.formats.games",
     "minimizer": "l2r.minimizers.catalog",
-    "river": "l2r.api.river",
+    "river": "l2r.api.postflop",
     "search": "l2r.api.search",
     "solve": "l2r.api.solve",
     "solve_many": "l2r.api.batch",

@@ -15,7 +15,7 @@ import torch
 
 import l2r
 from l2r.cli.main import COMMANDS
-from l2r.meta.checkpoint import read_checkpoint
+from l2r.training.checkpoint import read_checkpoint
 
 STORED = Path(__file__).parent / "stored" / "version-1"
 PINS = json.loads((STORED / "interface.json").read_text())
@@ -77,7 +77,8 @@ def test_list_names_everything(cli):
     assert "train, evaluate" in cli("trian").refusal()
 
 
-LAYERS = {"cli": 5, "api": 4, "report": 3, "meta": 3, "solvers": 2, "formats": 2, "minimizers": 1, "games": 1}
+_FROM_THE_FLOOR = "games minimizers rule networks formats solvers report poker tasks training evaluation api cli"
+LAYERS = {name: level for level, name in enumerate(_FROM_THE_FLOOR.split(), 1)}
 
 
 def test_imports_point_down():

@@ -34,7 +34,7 @@ def _named(name: str, text: str) -> Any:
 
 
 def _checkpoint(source: str | os.PathLike[str]) -> Any:
-    from l2r.meta.checkpoint import load
+    from l2r.training.checkpoint import load
 
     try:
         return load(os.fspath(source))

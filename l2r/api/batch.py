@@ -7,7 +7,7 @@ from l2r.api.algorithms import algorithm
 from l2r.api.solve import solve
 from l2r.errors import InputError
 from l2r.formats.games import load_game
-from l2r.games.river import RiverSpot
+from l2r.poker.spot import RiverSpot
 from l2r.solvers.parallel import on_all_cores
 
 

@@ -9,16 +9,16 @@ import torch
 from l2r.api.algorithms import algorithm
 from l2r.calls import called
 from l2r.errors import InputError, require_count
-from l2r.games.river import RiverSpot
-from l2r.meta.contest import MAX_HORIZON, named
-from l2r.meta.river_task import SCORING_GAP, VALUE_ITERATIONS, RiverTask
-from l2r.meta.rivers import RIVER_ROOT
-from l2r.meta.unroll import Average, unroll
+from l2r.evaluation.comparison import MAX_HORIZON, named
 from l2r.minimizers import catalog
 from l2r.minimizers.base import Minimizer
-from l2r.minimizers.river import BASELINES
-from l2r.solvers.river_root import MAX_VALUE_ITERATIONS, Subgames
-from l2r.solvers.river_solution import TOLERANCE, RiverSolution
+from l2r.networks.river import BASELINES
+from l2r.poker.solution import TOLERANCE, RiverSolution
+from l2r.poker.spot import RiverSpot
+from l2r.poker.value_function import MAX_VALUE_ITERATIONS, Subgames
+from l2r.tasks.rivers import RIVER_ROOT
+from l2r.tasks.search import SCORING_GAP, VALUE_ITERATIONS, RiverTask
+from l2r.tasks.unroll import Average, unroll
 
 
 @torch.no_grad()

@@ -8,12 +8,12 @@ from l2r.api.algorithms import LP, algorithm
 from l2r.errors import InputError
 from l2r.formats.games import load_game
 from l2r.games.limits import MAX_NODES
-from l2r.games.river import RiverSpot
 from l2r.games.sequence import Game
 from l2r.games.spaces import NO_LOSS, Spaces, Tremble, spaces
 from l2r.minimizers.classical import Rule
 from l2r.minimizers.options import Descent, usual_averaging
 from l2r.minimizers.regression import Regression
+from l2r.poker.spot import RiverSpot
 from l2r.solvers import scores
 from l2r.solvers.regression_learner import RegressionLearner
 from l2r.solvers.selfplay import CompiledSelfPlay, Learner, PluggedSelfPlay, SelfPlay
@@ -91,7 +91,7 @@ def _solve_exactly(game: Game, sides: Spaces, target: float | None) -> GameSolut
 
 
 def _solve_river(spot: RiverSpot, chosen: Any, iterations: int, target: float | None, progress: Progress | None) -> Any:
-    from l2r.solvers.river import solve_spot
+    from l2r.poker.solver import solve_spot
 
     if chosen is LP or isinstance(chosen, Regression):
         raise InputError("lp and rcfr do not solve river spots; use dcfr+ with a target")

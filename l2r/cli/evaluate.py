@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from l2r.meta.config import merge, parse_game_options, shipped_settings
-from l2r.meta.stored import BEST, LATEST, find_checkpoint, newest_run, short_name
+from l2r.storage import BEST, LATEST, find_checkpoint, newest_run, short_name
+from l2r.training.config import merge, parse_game_options, shipped_settings
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,11 @@ def run(options: Options) -> None:
 
     import torch
 
+    from l2r.evaluation.plots import save_plots
+    from l2r.evaluation.tables import print_evaluation, save_tables, summary
     from l2r.files import require_writable
-    from l2r.meta.distributions import blaming
-    from l2r.report.evaluation import print_evaluation, save_tables, summary
-    from l2r.report.evaluation_plots import save_plots
     from l2r.report.terminal import console, printable, progress_bar
+    from l2r.tasks.distributions import blaming
 
     torch.set_num_threads(1)  # the tensors are small, and a clock is running
     contests, folder = _contests(path, options), options.out or _default_folder(path, options.dist)
@@ -73,10 +73,10 @@ def run(options: Options) -> None:
 
 
 def _contests(path: Path, options: Options) -> list[tuple[Any, str]]:
-    from l2r.meta.checkpoint import read_checkpoint
-    from l2r.meta.conformance import check_distribution
-    from l2r.meta.contest import Contest, strangers
-    from l2r.meta.distributions import blaming, distribution, is_code
+    from l2r.evaluation.comparison import Contest, strangers
+    from l2r.tasks.conformance import check_distribution
+    from l2r.tasks.distributions import blaming, distribution, is_code
+    from l2r.training.checkpoint import read_checkpoint
 
     checkpoint = read_checkpoint(path)
     name, own = options.dist or checkpoint.config.dist, checkpoint.config.dist

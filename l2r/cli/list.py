@@ -14,9 +14,9 @@ class Options:
 
 def run(options: Options) -> None:
     from l2r.api.algorithms import NAMES
-    from l2r.meta.config import ALGORITHMS
-    from l2r.meta.stored import DISTRIBUTIONS, LATEST, RUNS, shipped
     from l2r.report.terminal import printable
+    from l2r.storage import DISTRIBUTIONS, LATEST, RUNS, shipped
+    from l2r.training.config import ALGORITHMS
 
     print("Distributions (train --dist, evaluate --dist)")
     for name, summary in DISTRIBUTIONS.items():

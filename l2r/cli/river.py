@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from l2r.cli.solving import check_outputs, solve_with_bar
 from l2r.errors import InputError
-from l2r.games.betting import DEFAULT_SIZES
+from l2r.poker.betting import DEFAULT_SIZES
 
 SEARCH_STEPS = 64
 
@@ -54,8 +54,8 @@ class Options:
 
 
 def run(options: Options) -> None:
-    from l2r.api.river import river
-    from l2r.report.river import grid_figure, print_solution
+    from l2r.api.postflop import river
+    from l2r.poker.grid import grid_figure, print_solution
 
     _check(options)
     parts = (options.board, options.oop, options.ip, options.pot, options.stack, options.bets, options.raises)

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import tyro
 
 from l2r.errors import InputError
-from l2r.meta.config import Config, parse_game_options
+from l2r.training.config import Config, parse_game_options
 
 _HELP = """Meta-learn a regret minimizer for a distribution of games.
 
@@ -52,11 +52,11 @@ def run(options: Any) -> None:
 
     import torch
 
-    from l2r.meta import plan
-    from l2r.meta.distributions import blaming, distribution
-    from l2r.meta.run import opened_run
-    from l2r.meta.team import joined_team
-    from l2r.meta.train import Trainer
+    from l2r.tasks.distributions import blaming, distribution
+    from l2r.training import plan
+    from l2r.training.processes import joined_team
+    from l2r.training.run import opened_run
+    from l2r.training.trainer import Trainer
 
     torch.set_num_threads(1)  # the tensors are small, and results should not depend on the number of cores
     device, trusted = _device(options.device), "dist" in flags

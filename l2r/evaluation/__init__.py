@@ -1,0 +1,1 @@
+"""Comparisons of minimizers, with their statistics, tables and plots."""

@@ -1,0 +1,67 @@
+"""An evaluation as pictures."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from l2r.evaluation.comparison import Evaluation
+from l2r.report.figures import literal, new_figure, save_figure
+from l2r.storage import short_name
+
+_CORNERS = np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]])
+
+
+def save_plots(evaluation: Evaluation, folder: Path) -> None:
+    name = short_name(evaluation.dist)
+    save_figure(convergence_figure(evaluation, by_time=False), folder / f"{name}-steps.png")
+    save_figure(convergence_figure(evaluation, by_time=True), folder / f"{name}-time.png")
+    if evaluation.curves[0].path.shape[1:] == (3,):
+        save_figure(simplex_figure(evaluation), folder / f"{name}-simplex.png")
+
+
+def convergence_figure(evaluation: Evaluation, by_time: bool) -> Figure:
+    highlights, colours = evaluation.highlights(), _colours(evaluation)
+    figure = new_figure(1.5 + 4.5 * len(highlights), 4.2)
+    panels = figure.subplots(1, len(highlights), sharey=True, squeeze=False)[0]
+    floor = 1e-9 * max(curve.mean.max() for curve in evaluation.curves) or 1e-9  # zero has no place on a log axis
+    for axes, (averaging, curves) in zip(panels, highlights.items(), strict=True):
+        for curve in curves:
+            along, mean = curve.seconds if by_time else curve.steps, curve.mean.clip(min=floor)
+            width, colour = 2.4 if curve is curves[0] else 1.3, colours[curve.algo]
+            axes.loglog(along, mean, label=literal(curve.algo), color=colour, linewidth=width)
+            axes.fill_between(
+                along, np.maximum(mean - curve.ci95, mean / 10), mean + curve.ci95, color=colour, alpha=0.2, linewidth=0
+            )
+        if not by_time:
+            axes.axvline(evaluation.trained_steps, color="grey", linestyle=":", label="training horizon")
+        axes.set(title=f"{averaging} average", xlabel="seconds, for all the games" if by_time else "steps")
+        axes.grid(alpha=0.25)
+        axes.legend(frameon=False)
+    panels[0].set_ylabel(f"exploitability ({literal(evaluation.unit)})")
+    figure.suptitle(f"{literal(evaluation.dist)}: mean of {evaluation.games:,}, with 95% intervals")
+    return figure
+
+
+def simplex_figure(evaluation: Evaluation) -> Figure:
+    curves, colours = next(iter(evaluation.highlights().values())), _colours(evaluation)
+    figure = new_figure(3.2 * len(curves), 3.5)
+    for axes, curve in zip(figure.subplots(1, len(curves), squeeze=False)[0], curves, strict=True):
+        played = curve.path @ _CORNERS
+        average = played.cumsum(0) / np.arange(1, len(played) + 1)[:, None]
+        axes.fill(*_CORNERS.T, facecolor="#f6f6f6", edgecolor="grey")
+        axes.plot(*played.T, ".-", color=colours[curve.algo], alpha=0.45, linewidth=0.6)
+        axes.plot(*average.T, color="black", linewidth=1.2, marker="*", markevery=[-1], markersize=10)
+        for action, corner in enumerate(_CORNERS):
+            axes.text(*(corner + 0.12 * (corner - _CORNERS.mean(0))), str(action), ha="center", va="center")
+        axes.set(title=literal(curve.algo), aspect="equal", xlim=(-0.12, 1.12), ylim=(-0.1, 1))
+        axes.set_axis_off()
+    figure.suptitle(
+        f"{literal(evaluation.dist)}: the first {len(played)} strategies in one game, and in black their average"
+    )
+    return figure
+
+
+def _colours(evaluation: Evaluation) -> dict[str, str]:
+    names = dict.fromkeys(curve.algo for curves in evaluation.highlights().values() for curve in curves)
+    return {name: f"C{(3, 0, 9, 2, 1, 4, 5, 7, 8, 6)[index % 10]}" for index, name in enumerate(names)}

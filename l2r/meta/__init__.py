@@ -1,1 +1,0 @@
-"""Meta-learning: distributions of tasks, training, evaluation and checkpoints."""

@@ -1,0 +1,40 @@
+"""Cards as people type them, and the five that make a river board."""
+
+import re
+import reprlib
+
+from l2r.errors import InputError
+from l2r.poker.cards import CARD_NAMES
+
+MAX_BOARD_CHARACTERS = 200
+
+CARDS = {name.lower(): card for card, name in enumerate(CARD_NAMES)}
+
+# Emoji keyboards follow a suit with a variation selector, and pasted text brings zero-width marks.
+_PLAIN_SUITS = str.maketrans("♣♦♥♠♧♢♡♤", "cdhscdhs", "\ufe0e\ufe0f\ufeff\u200b")
+_PUNCTUATION = re.compile(r"""[\s,;|/\-\[\](){}"']+""")
+
+
+def plain_cards(text: str) -> str:
+    """In lower case, with letters for suit symbols and t for 10: the spelling of the keys of CARDS."""
+    return text.translate(_PLAIN_SUITS).lower().replace("10", "t")
+
+
+def parse_board(text: str) -> tuple[int, ...]:
+    """Five distinct cards, in the order given."""
+    if not isinstance(text, str) or len(text) > MAX_BOARD_CHARACTERS:
+        raise InputError(f"a board is a short string such as 'KsTh7s4d2s', not {reprlib.repr(text)}")
+    letters = _PUNCTUATION.sub("", plain_cards(text))
+    board: list[int] = []
+    for name in re.findall("..?", letters):
+        if name not in CARDS:
+            raise InputError(
+                f"card {len(board) + 1} of the board, {name.capitalize()!r}, is not a card; "
+                "write a rank (2-9, T, J, Q, K, A) and then a suit (c, d, h, s), as in KsTh7s4d2s"
+            )
+        if CARDS[name] in board:
+            raise InputError(f"the board has the repeated card {name.capitalize()}; give five different cards")
+        board.append(CARDS[name])
+    if len(board) != 5:
+        raise InputError(f"a river board has five cards, not {len(board)}; write them as in KsTh7s4d2s")
+    return tuple(board)

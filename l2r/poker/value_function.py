@@ -1,0 +1,116 @@
+"""The river's value function: fix the first player's root strategy, and solve the subgames below each action."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from l2r.errors import InputError, require_count
+from l2r.minimizers.classical import KEEP_AVERAGE, rule
+from l2r.poker.engine import RiverEngine
+from l2r.poker.kernel import BEST, LEARN
+from l2r.poker.layout import to_blocks
+from l2r.poker.spot import Array, RiverSpot
+from l2r.solvers.parallel import on_all_cores
+
+MAX_VALUE_ITERATIONS = 100_000
+_MAX_SCORING_ITERATIONS = 20_000
+_WARM_AGE = 200  # a warm start discounts regrets as DCFR+ does at this iteration; forgetting faster did worse
+_ONLY_IP_AVERAGES = ((0, LEARN, True), (1, LEARN, False))  # a best response to ip needs no average for oop
+
+
+@lru_cache(maxsize=64)
+def _rules(first: int, count: int, warm: bool) -> Array:
+    """DCFR+. A warm start is good from its first iteration, so its average is linear."""
+    rules = rule("dcfr+").coefficients(first + warm * _WARM_AGE, count, planned=1)
+    if warm:
+        rules[:, KEEP_AVERAGE] = rule("rm+").coefficients(first, count, planned=1)[:, KEEP_AVERAGE]
+    return rules
+
+
+class Subgames:
+    """The subgames of one spot. A root strategy is [hands, actions]; results are in chips."""
+
+    def __init__(self, spot: RiverSpot) -> None:
+        self.spot, self.engine, self.is_warm = spot, RiverEngine(spot, below_root=True), False
+
+    def forget(self) -> None:
+        self.engine.tables.regret[:] = 0
+        self.is_warm = False
+
+    def action_values(self, root: Array, iterations: int, warm: bool) -> Array:
+        """[hands, actions]: best-response values, which also serve a hand that never takes the action."""
+        self._enter(root, warm)
+        head_start = 4 if warm and not self.is_warm else 1
+        self.engine.iterate(_rules(1, head_start * iterations, self.is_warm), _ONLY_IP_AVERAGES)
+        self.is_warm = True
+        return self.engine.quick_best_values(0) * np.float64(self.spot.tree.pot)
+
+    def guarantee(self, root: Array, gap: float, below: float | None = None) -> tuple[float, float]:
+        """Lower and upper bounds on what `root` guarantees, solved until they are `gap` apart.
+
+        Given the game's value as `below`, bounds within a twentieth of their distance from it are enough too.
+        """
+        mass, done = self._enter(root, warm=False), 0
+        while True:
+            count = max(64, done // 4)
+            self.engine.iterate(_rules(done + 1, count, False))
+            done += count
+            lower, upper = self._bounds(mass)
+            enough = gap if below is None else max(gap, (below - upper) / 20)
+            if upper - lower <= enough or done >= _MAX_SCORING_ITERATIONS:
+                return lower, upper
+
+    def whole_game(self, root: Array) -> RiverEngine:
+        """An engine whose average strategy is `root`, and below it that of the last solve."""
+        whole = RiverEngine(self.spot)
+        whole.tables.average[:] = self.engine.tables.average
+        whole.tables.average[0, :, : root.shape[1]] = to_blocks(root)
+        return whole
+
+    def estimate(self, root: Array, iterations: int) -> float:
+        """What `root` guarantees, roughly: the middle of the bounds after a warm-started solve."""
+        mass = self._enter(root, warm=True)
+        self.engine.iterate(_rules(1, iterations, self.is_warm))
+        return sum(self._bounds(mass)) / 2
+
+    def _bounds(self, mass: Array) -> tuple[float, float]:
+        chips = self.spot.tree.pot / self.spot.deal_mass * mass
+        return -float(self.engine.exact_values(1, BEST) @ chips), float(self.engine.exact_values(0, BEST) @ chips)
+
+    def _enter(self, root: Array, warm: bool) -> Array:
+        """Each subgame gets a range that sums to 1, which keeps old regrets at the right scale. Returns the sums."""
+        if not warm:
+            self.forget()
+        prior = self.spot.ranges[0][:, None]
+        reach = prior * root
+        mass = reach.sum(0)
+        self.engine.enter(0, np.where(mass > 1e-30, reach / np.maximum(mass, 1e-30), prior))
+        return mass
+
+
+class ValueFunction:
+    """Each hand's counterfactual value for each root action, for a batch of river spots, on all cores.
+
+    Call it with one [hands, actions] root strategy per spot, with hands as in `spot.hand_names`. It returns arrays
+    of the same shapes: chips net of half the pot, against an opposing range that sums to 1. With `warm`, each call
+    starts from the regrets of the last, and the first call takes four times the iterations.
+    """
+
+    def __init__(self, spots: Sequence[RiverSpot], iterations: int = 32, warm: bool = True) -> None:
+        if not isinstance(spots, Sequence) or not all(isinstance(spot, RiverSpot) for spot in spots):
+            raise InputError("a value function takes a list of spots; make each with l2r.river")
+        self._iterations, self._warm = require_count("iterations", iterations, MAX_VALUE_ITERATIONS), warm
+        self._subgames = [Subgames(spot) for spot in spots]
+
+    def __call__(self, strategies: Sequence[ArrayLike]) -> list[Array]:
+        if len(strategies) != len(self._subgames):
+            raise InputError(f"got {len(strategies)} strategies for {len(self._subgames)} spots; give one for each")
+        return on_all_cores(self._solve, self._subgames, strategies)
+
+    def _solve(self, subgames: Subgames, strategy: ArrayLike) -> Array:
+        root, shape = np.asarray(strategy, np.float64), subgames.engine.entry.shape[1:]
+        if root.shape != shape or not (root.min() >= 0 and np.abs(root.sum(1) - 1).max() < 1e-4):
+            raise InputError(f"a root strategy must be [hands, actions] = {list(shape)}, each row summing to 1")
+        return subgames.action_values(root, self._iterations, self._warm)

@@ -1,0 +1,61 @@
+"""A folder of game files as a distribution, split into training and held-out games."""
+
+import hashlib
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from l2r.errors import InputError, require_positive
+from l2r.formats.gambit import read_nfg
+from l2r.formats.games import load_game
+from l2r.formats.matrix import MATRIX_SUFFIXES, read_matrix
+from l2r.games.sequence import Floats
+from l2r.tasks.selfplay_games import MatrixSelfPlay, SelfPlayDistribution
+from l2r.tasks.task import Distribution
+
+MAX_FILES = 100_000
+
+
+class _Split(Distribution):
+    def __init__(self, games: Sequence[Any], held_out: int) -> None:
+        self._held_out, self._training = games[:held_out], games[held_out:]
+
+    def sample(self, rng: np.random.Generator) -> Any:
+        return self._training[int(rng.integers(len(self._training)))]
+
+    def _pool(self) -> Sequence[Any]:
+        return self._held_out
+
+
+class _Matrices(_Split):
+    def _shape(self, game: Any) -> Hashable:
+        return game.shape
+
+
+class _Trees(_Split, SelfPlayDistribution):
+    pass
+
+
+def read_payoffs(path: Path) -> Floats:
+    return (read_nfg if path.suffix.lower() == ".nfg" else read_matrix)(path).payoff
+
+
+def folder_of_games(folder: Path, held_out: float = 0.2, selfplay: bool = False) -> Distribution:
+    """Matrices with equally many rows meet a best responder, unless `selfplay` is set. All else is self-play."""
+    if require_positive("held_out", held_out) >= 1:
+        raise InputError(f"held_out must be a share below 1, not {held_out!r}")
+    suffixes = (*MATRIX_SUFFIXES, ".nfg", ".efg")
+    paths = [path for path in folder.glob("[!.~]*") if path.suffix.lower() in suffixes]
+    if not 2 <= len(paths) <= MAX_FILES:
+        cause = f"the folder {folder} holds {len(paths):,} game files ({', '.join(suffixes)})"
+        raise InputError(f"{cause}; it needs from 2 to {MAX_FILES:,}, so that some can be held out")
+    # By name alone, so that the split is the same for every seed and on every machine.
+    paths.sort(key=lambda path: hashlib.sha256(path.name.encode(errors="replace")).digest())
+    count = min(max(round(held_out * len(paths)), 1), len(paths) - 1)
+    if any(path.suffix.lower() == ".efg" for path in paths):
+        return _Trees([load_game(path) for path in paths], count)
+    payoffs = [read_payoffs(path) for path in paths]
+    matrices = _Matrices(payoffs, count)
+    return MatrixSelfPlay(matrices) if selfplay or len(set(map(len, payoffs))) > 1 else matrices

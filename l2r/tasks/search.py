@@ -1,0 +1,115 @@
+"""The river's root as a task: one strategy for each hand, against a value function that solves the subgames."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from l2r.minimizers.base import Minimizer
+from l2r.minimizers.classical import rule
+from l2r.poker.betting import BettingTree
+from l2r.poker.solver import solve_spot
+from l2r.poker.spot import Array, RiverSpot
+from l2r.poker.value_function import Subgames
+from l2r.solvers.parallel import on_all_cores
+from l2r.tasks.task import Task
+
+VALUE_ITERATIONS = 16
+SCORING_GAP = 2.5e-4  # of the pot, between the bounds on a root strategy's value
+_REWARD_POT = 2.0  # rewards are rescaled to this pot, so that a minimizer works at any chip scale
+_LOSS_ITERATIONS = 128
+_MOST_SOLVING_ITERATIONS = 20_000
+
+
+class RiverTask(Task):
+    """The spots share a betting tree and a number of hands. A strategy is [games, hands, actions]."""
+
+    _is_slow_to_score = True
+
+    def __init__(
+        self,
+        spots: Sequence[RiverSpot],
+        iterations: int = VALUE_ITERATIONS,
+        warm: bool = True,
+        gap: float = SCORING_GAP,
+    ) -> None:
+        self._spots, self._iterations, self._warm, self._gap = spots, iterations, warm, gap
+        self._subgames = [Subgames(spot) for spot in spots]
+        self._pot, self._labels = spots[0].tree.pot, root_labels(spots[0].tree)
+        self.context = torch.tensor(np.stack([hand_context(spot) for spot in spots]), dtype=torch.float32)
+        self.legal = torch.ones(*self.context.shape[:2], len(self._labels), dtype=torch.bool)
+
+    def reward(self, strategy: Tensor) -> Tensor:
+        def values(subgames: Subgames, root: Array) -> Array:
+            return subgames.action_values(root, self._iterations, self._warm)
+
+        chips = np.stack(on_all_cores(values, self._subgames, _roots(strategy)))
+        return torch.from_numpy(chips * (_REWARD_POT / self._pot)).float()
+
+    def exploitability(self, strategy: Tensor) -> Tensor:
+        """In chips. Fresh solves do the scoring, so it owes nothing to the value function's state."""
+
+        def shortfall(spot: RiverSpot, root: Array, value: float) -> float:
+            return max(0.0, value - sum(Subgames(spot).guarantee(root, self._gap * self._pot, below=value)) / 2)
+
+        return torch.tensor(on_all_cores(shortfall, self._spots, _roots(strategy), self.values), dtype=torch.float64)
+
+    @cached_property
+    def values(self) -> list[float]:
+        """Of the games, to the first player."""
+
+        def value(spot: RiverSpot) -> float:
+            return solve_spot(spot, rule("dcfr+"), _MOST_SOLVING_ITERATIONS, self._gap * self._pot / 2).value
+
+        return on_all_cores(value, self._spots)
+
+    def _loss(self, average: Tensor) -> Tensor:
+        def estimate(subgames: Subgames, root: Array) -> float:
+            return subgames.estimate(root, _LOSS_ITERATIONS)
+
+        return -torch.tensor(on_all_cores(estimate, self._subgames, _roots(average)), dtype=torch.float64) / self._pot
+
+    def _importance(self) -> Tensor:
+        return torch.tensor(np.stack([spot.ranges[0] for spot in self._spots]), dtype=torch.float32)
+
+    def _begin(self, minimizer: Minimizer) -> tuple[Minimizer, Any]:
+        for subgames in self._subgames:
+            subgames.forget()
+        return super()._begin(minimizer)
+
+
+def _roots(strategy: Tensor) -> Array:
+    return strategy.detach().double().numpy()
+
+
+def root_labels(tree: BettingTree) -> tuple[str, ...]:
+    """The root's actions, with bets as shares of the pot."""
+    children = (tree.nodes[child] for child in tree.nodes[0].children)
+    return tuple(f"{100 * n.paid[0] / tree.pot:.3g}%" if n.action.startswith("bet") else n.action for n in children)
+
+
+def hand_context(spot: RiverSpot) -> Array:
+    """[hands, 14]: the hand's share of its range; then what its cards are worth on this board against both ranges.
+
+    Deep stacks turn on who holds the nuts, so nearness to them is given at three scales.
+    """
+    (equity, nuts, met), (_, opposing_nuts, _) = (_standing(spot, spot.ranges[1 - player]) for player in (0, 1))
+    own, opposing = spot.ranges
+    rank, own_nuts, _ = _standing(spot, own)
+    by_hand = [own, 2 * equity - 1, *nuts, 2 * rank - 1, own_nuts[0], np.tanh(8 * (0.92 - met))]
+    by_range = [4 * (own @ equity - 0.5), *_log_mass(nuts @ own), *_log_mass(opposing_nuts[:2] @ opposing)]
+    return np.stack(np.broadcast_arrays(*by_hand, *by_range), -1)
+
+
+def _standing(spot: RiverSpot, against: Array) -> tuple[Array, Array, Array]:
+    """Each hand's equity, its nearness to the nuts ([3, hands]), and the share of the range that it does not block."""
+    beaten, tied, better = spot.versus(against)
+    met = beaten + tied + better + 1e-30
+    return (beaten + tied / 2) / met, np.exp(-better / met / np.array([[0.1], [0.02], [0.004]])), met
+
+
+def _log_mass(mass: Array) -> Array:
+    return np.log(mass + 1e-4) / 3 + 1.3

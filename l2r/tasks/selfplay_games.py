@@ -1,0 +1,101 @@
+"""Distributions for self-play."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from l2r.errors import InputError
+from l2r.games.matrix import matrix_game
+from l2r.games.sequence import CHANCE, TERMINAL, Floats, Game
+from l2r.minimizers.classical import RULES
+from l2r.tasks.matrices import require_level
+from l2r.tasks.selfplay_task import SelfPlayTask
+from l2r.tasks.task import Distribution, Setting
+
+SELF_PLAY = Setting(
+    name="self-play",
+    recipe="leduc_selfplay",
+    networks=("selfplay",),
+    averagings=("own",),
+    baselines=tuple(RULES),
+    games=64,
+    horizon=1024,
+    score_ratio=2**0.5,
+    yardsticks=("rm", "prm", "rm+", "dcfr+"),
+)
+MAX_CHANCE_NOISE = 10
+
+
+class SelfPlayDistribution(Distribution):
+    _setting = SELF_PLAY
+
+    def task(self, games: Sequence[Game]) -> SelfPlayTask:
+        return SelfPlayTask(games)
+
+    def _shape(self, game: Game) -> Hashable:
+        return game.players
+
+    def _size(self, game: Game) -> int:
+        return 8 * len(game.nodes.parent) if isinstance(game, Game) else 8 * np.size(game)
+
+
+@dataclass(frozen=True)
+class PerturbedGame(SelfPlayDistribution):
+    """One game's tree, with other chances and payoffs.
+
+    Each chance outcome, such as a card, gets the weight exp(chance_noise · a normal draw), the same wherever it is
+    dealt. Each payoff moves uniformly by up to `noise`.
+    """
+
+    game: Game
+    chance_noise: float = 0.0
+    noise: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_level("noise", self.noise)
+        if require_level("chance_noise", self.chance_noise) > MAX_CHANCE_NOISE:
+            raise InputError(f"chance_noise must be at most {MAX_CHANCE_NOISE}, not {self.chance_noise!r}")
+        if self.chance_noise and CHANCE not in self.game.nodes.player:
+            raise InputError(f"{self.game.name} has no chance to perturb; use noise, which moves the payoffs")
+
+    def _pool(self) -> list[Game] | None:
+        return None if self.chance_noise or self.noise else [self.game]
+
+    def sample(self, rng: np.random.Generator) -> Game:
+        nodes = self.game.nodes
+        dealt = 1 + np.flatnonzero(nodes.player[nodes.parent[1:]] == CHANCE)
+        outcomes, which = np.unique(nodes.move[dealt], return_inverse=True)
+        weights = nodes.probability[dealt] * np.exp(self.chance_noise * rng.standard_normal(len(outcomes)))[which]
+        probability = nodes.probability.copy()
+        probability[dealt] = weights / np.bincount(nodes.parent[dealt], weights)[nodes.parent[dealt]]
+        payoff = nodes.payoff + self.noise * rng.uniform(-1, 1, len(nodes.payoff)) * (nodes.player == TERMINAL)
+        return replace(self.game, nodes=replace(nodes, probability=probability, payoff=payoff))
+
+
+class MatrixSelfPlay(SelfPlayDistribution):
+    """The games of a distribution of matrices, with both players learning."""
+
+    _setting = replace(SELF_PLAY, recipe="rps_selfplay", games=256)
+
+    def __init__(self, matrices: Distribution) -> None:
+        self._matrices = matrices
+
+    def _pool(self) -> Sequence[Floats] | None:
+        return self._matrices._pool()
+
+    def sample(self, rng: np.random.Generator) -> Floats:
+        return self._matrices.sample(rng)
+
+    def held_out(self, rng: np.random.Generator) -> Floats:
+        return self._matrices.held_out(rng)
+
+    def task(self, games: Sequence[Floats]) -> SelfPlayTask:  # type: ignore[override]
+        rows, columns = ([str(action) for action in range(size)] for size in games[0].shape)
+        tree = matrix_game(games[0], rows, columns)
+        inner = tree.nodes.payoff[: -games[0].size]  # the cells are the last nodes
+        payoffs = (np.concatenate([inner, game.ravel()]) for game in games)
+        return SelfPlayTask([replace(tree, nodes=replace(tree.nodes, payoff=payoff)) for payoff in payoffs])
+
+    def _shape(self, game: Floats) -> Hashable:  # type: ignore[override]
+        return game.shape

@@ -1,0 +1,1 @@
+"""Meta-training: settings, gradients, processes, runs and checkpoints."""

@@ -1,0 +1,150 @@
+"""The training config: one record that is the TOML file, the flags and the help."""
+
+import difflib
+import math
+import tomllib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from l2r.errors import InputError, require_count, unknown
+from l2r.files import read_text
+from l2r.storage import FORMAT_VERSION, check_version, shipped
+
+ALGORITHMS = ("nprm", "noa", "nprm+", "noa+", "nprm-hedge")
+MAX_CONFIG_BYTES = 2**20
+MAX_GAMES = 65_536
+MAX_SEED = 2**63 - 1
+
+Settings = dict[str, Any]  # some of a config's fields
+
+
+def _setting(default: Any, help: str, allowed: Any = None) -> Any:
+    """`allowed` is the choices of a word, or the least and the most of a number."""
+    return field(default=default, metadata={"help": help, "allowed": allowed})
+
+
+@dataclass(frozen=True)
+class Config:
+    """Stored runs rely on these defaults for the fields that they lack, so a default never changes."""
+
+    dist: str = _setting("", "A name from `l2r list`, a game file or folder, an OpenSpiel game, or module:factory.")
+    algo: str = _setting("nprm", "The minimizer to learn.", ALGORITHMS)
+    seed: int = _setting(0, "Fixes the first weights and every game drawn.", (0, MAX_SEED))
+    epochs: int = _setting(1500, "Updates, each on a fresh batch of games.", (1, 10**8))
+    horizon: int = _setting(64, "Steps played in each game.", (1, 4096))
+    games: int = _setting(64, "Games in a batch, over all processes.", (1, MAX_GAMES))
+    network: str = _setting("lstm", "The architecture.", ("lstm", "guided", "river", "selfplay"))
+    hidden: int = _setting(32, "Units in a layer.", (1, 1024))
+    layers: int = _setting(2, "Layers of the LSTM.", (1, 8))
+    alpha: float = _setting(64.0, "The bound on NPRM's predictions, for rewards of about unit size.")
+    successor: str = _setting(
+        "dcfr+", "What the selfplay network hands over to.", ("rm+", "prm+", "dcfr+", "pdcfr+", "sapcfr+")
+    )
+    method: str = _setting("bptt", "Backpropagation through time, or evolution strategies.", ("bptt", "es"))
+    loss: str = _setting(
+        "regret", "Final external regret, or the average's exploitability.", ("regret", "exploitability")
+    )
+    loss_points: int = _setting(1, "Evenly spaced steps at which the exploitability loss is taken.", (1, 4096))
+    damping: float = _setting(0.0, "How much the selfplay network damps its gradient: 0 keeps it exact.", (0, 1))
+    learning_rate: float = _setting(1e-2, "Adam's first step size.")
+    final_learning_rate: float = _setting(1e-4, "The step size once the cosine decay has ended.")
+    decay_epochs: int = _setting(1500, "The length of the decay. Change it along with --epochs.", (1, 10**8))
+    clip: float = _setting(1.0, "The largest gradient norm.")
+    pairs: int = _setting(8, "Antithetic pairs of perturbations in evolution strategies.", (1, 1024))
+    noise: float = _setting(0.03, "The size of those perturbations.")
+    validate_every: int = _setting(100, "Epochs between validations.", (1, 10**8))
+    validation_games: int = _setting(256, "Held-out games in a validation.", (1, MAX_GAMES))
+    game: dict[str, Any] = field(default_factory=dict)  # the distribution's own options
+
+    def __post_init__(self) -> None:
+        for setting in fields(self):
+            name, value, allowed = setting.name, getattr(self, setting.name), setting.metadata.get("allowed")
+            if setting.type is int:
+                require_count(name, value, least=allowed[0], most=allowed[1])  # type: ignore[index]
+            elif setting.type is float:
+                least, most = allowed or (1e-30, 1e30)
+                if type(value) not in (int, float) or not least <= value <= most:
+                    raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
+            elif allowed and value not in allowed:
+                raise unknown(name, value, allowed)
+        _check_names({"dist": self.dist, "game": self.game})
+        if self.network == "selfplay" and self.algo != "nprm":
+            raise InputError(f"the selfplay network has no {self.algo} form; use --algo nprm")
+
+    def to_toml(self) -> str:
+        return tomli_w.dumps({"format_version": FORMAT_VERSION, **asdict(self)})
+
+
+def make_config(*layers: Mapping[str, Any]) -> Config:
+    settings = merge(*layers)
+    names = [setting.name for setting in fields(Config)]
+    for key in settings.keys() - set(names):
+        if close := difflib.get_close_matches(key, names, 1):
+            raise InputError(f"unknown config key {key!r}; did you mean {close[0]!r}?")
+        raise unknown("config key", key, names)
+    return Config(**settings)
+
+
+def merge(*layers: Mapping[str, Any]) -> Settings:
+    """Later layers win, in the `game` table key by key."""
+    merged: Settings = {"game": {}}
+    for layer in layers:
+        _check_names(layer)
+        merged = {**merged, **layer, "game": {**merged["game"], **layer.get("game", {})}}
+    return merged
+
+
+def read_settings(path: Path, algo: str | None = None) -> Settings:
+    """A TOML file's settings. A table named after an algorithm, such as [noa], applies to that one alone."""
+    try:
+        settings = tomllib.loads(read_text(path, MAX_CONFIG_BYTES))
+    except (ValueError, RecursionError) as error:
+        if isinstance(error, InputError):
+            raise
+        hint = "; in a Windows path use / or single quotes" if "\\" in str(error) or "hex" in str(error) else ""
+        raise InputError(f"{path} is not valid TOML: {error}{hint}") from None
+    check_version(settings.pop("format_version", FORMAT_VERSION), path)
+    tables = {name: settings.pop(name) for name in ALGORITHMS if isinstance(settings.get(name), dict)}
+    try:
+        make_config(settings)
+        for table in tables.values():
+            make_config(settings, table)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return merge(settings, tables.get(algo or settings.get("algo", Config.algo), {}))
+
+
+def shipped_settings(dist: str, algo: str | None = None) -> Settings:
+    """Empty for a distribution that has no config of its own."""
+    path = shipped("configs").get(dist)
+    return read_settings(path, algo) if path else {}
+
+
+def parse_game_options(words: tuple[str, ...]) -> Settings:
+    """From KEY=VALUE flags. A value is a number, true or false where it reads as one, and text otherwise."""
+    options = {}
+    for word in words:
+        key, equals, text = word.partition("=")
+        if not equals:
+            raise InputError(f"--game takes KEY=VALUE, as in rows=5, not {word!r}")
+        try:
+            value = tomllib.loads(f"value = {'0' + text if text.startswith('.') else text}")["value"]
+        except (ValueError, RecursionError):
+            value = text
+        options[key] = value if isinstance(value, int | float) else text
+    return options
+
+
+def _check_names(settings: Mapping[str, Any]) -> None:
+    if not isinstance(settings.get("dist", ""), str):
+        raise InputError(f'dist must be text, such as "rps_sampled", not {settings["dist"]!r}')
+    game = settings.get("game", {})
+    if not isinstance(game, dict):
+        raise InputError(f"game must be a table of the distribution's options, not {game!r}")
+    for key, value in game.items():
+        if not (isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))):
+            raise InputError(f"the game option {key} must be text or a finite number, not {value!r}")
