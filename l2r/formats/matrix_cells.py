@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from l2r.arrays import Floats
 from l2r.errors import InputError
 from l2r.formats.numerals import parse_number, plain_dashes
 from l2r.formats.payoffs import Place
@@ -21,11 +21,11 @@ _Notation = Callable[[str], float | tuple[float, float] | None]
 
 
 class _Reading(NamedTuple):
-    values: NDArray[np.float64]  # [rows, columns] or [rows, columns, 2]; empty if a cell does not fit
+    values: Floats  # [rows, columns] or [rows, columns, 2]; empty if a cell does not fit
     misfit: tuple[int, int] | None  # the first such cell
 
 
-def parse_cells(cells: list[list[str]], place: Place, semicolons: bool) -> NDArray[np.float64]:
+def parse_cells(cells: list[list[str]], place: Place, semicolons: bool) -> Floats:
     """[rows, columns], or [rows, columns, 2] where each cell holds both payoffs."""
     commas = any("," in "".join(row) for row in cells)
     notations: list[_Notation] = [_decimal_point, _pair]
@@ -91,13 +91,13 @@ def _pair(cell: str) -> tuple[float, float] | None:
     return None if first is None or second is None else (first, second)
 
 
-def _is_constant_sum_game(pairs: NDArray[np.float64]) -> bool:
+def _is_constant_sum_game(pairs: Floats) -> bool:
     """Whether too many different cells, such as 3,1 and 0,4, share a sum for that to be chance."""
     halves = pairs / 2  # so that no sum overflows
     return len(np.unique(pairs[..., 0])) > 2 and len(np.unique(halves.sum(axis=2))) == 1
 
 
-def _shown(value: NDArray[np.float64]) -> str:
+def _shown(value: Floats) -> str:
     return f"{value:g}" if value.ndim == 0 else "the pair ({:g}, {:g})".format(*value)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from l2r.arrays import Floats
 from l2r.errors import InputError
 from l2r.formats.places import cell_place
 from l2r.games.limits import MAX_PAYOFF
@@ -19,7 +20,7 @@ Place = Callable[[int, int], str]  # names the cell at a row and a column, which
 
 @dataclass(frozen=True)
 class MatrixFile:
-    payoff: NDArray[np.float64]  # [rows, columns], the first player's
+    payoff: Floats  # [rows, columns], the first player's
     rows: tuple[str, ...]  # all different
     columns: tuple[str, ...]  # all different
 
@@ -59,7 +60,7 @@ def require_size(cells: int, limit: int = MAX_WRITTEN_CELLS) -> None:
         raise InputError(f"the matrix has more than the limit of {limit:,} cells; {mend}")
 
 
-def _require_constant_sum(pairs: NDArray[np.float64], precision: float, place: Place) -> None:
+def _require_constant_sum(pairs: Floats, precision: float, place: Place) -> None:
     totals = pairs.sum(axis=2)
     if np.ptp(totals) > 1e-9 * np.ptp(pairs[..., 0]) + precision * np.abs(pairs).max():
         one, other = (

@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from l2r.games.sequence import TERMINAL, Floats, Game, Treeplex, path_products
+from l2r.arrays import Floats
+from l2r.games.sequence import TERMINAL, Game, Treeplex, path_products
 
 ACTION_FEATURES = 7
 

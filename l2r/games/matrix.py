@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from l2r.arrays import Floats
 from l2r.games.limits import MAX_NODES, too_large
-from l2r.games.sequence import TERMINAL, Floats, Game, Nodes, Treeplex
+from l2r.games.sequence import TERMINAL, Game, Nodes, Treeplex
 
 
 def matrix_game(

@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int32]
+from l2r.arrays import Floats, Ints
 
 CHANCE, TERMINAL = -1, -2  # what stands in `Nodes.player` where no player moves
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from l2r.arrays import Floats
 from l2r.errors import InputError, require_positive
-from l2r.games.sequence import Floats, Game, Treeplex
+from l2r.games.sequence import Game, Treeplex
 
 NO_LOSS, ENTROPY, DISTANCE = range(3)  # 0, Σ σ ln σ, and ‖σ − anchor‖²
 STRENGTHS = (1e-30, 1e30)  # the range of λ and α

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from l2r.arrays import Ints
 from l2r.errors import InputError, require_count
 from l2r.games.limits import MAX_NODES, MAX_PAYOFF, MOST_NODES, too_large
-from l2r.games.sequence import CHANCE, TERMINAL, Game, Ints, Nodes, Treeplex
+from l2r.games.sequence import CHANCE, TERMINAL, Game, Nodes, Treeplex
 
 _CHANCE_SLACK = 0.02  # files round their probabilities, as in 0.33 three times
 

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import block_array, csr_array, eye_array
 
+from l2r.arrays import Floats
 from l2r.errors import InputError
-from l2r.games.sequence import TERMINAL, Floats, Game, Treeplex
+from l2r.games.sequence import TERMINAL, Game, Treeplex
 from l2r.games.spaces import Spaces
 from l2r.solvers.scores import strategy_of
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from l2r.games.sequence import Floats, Game
+from l2r.arrays import Floats
+from l2r.games.sequence import Game
 from l2r.games.spaces import Space, space
 from l2r.solvers import tree_passes
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from l2r.arrays import Floats
 from l2r.formats.strategy import write_solution
 from l2r.games.limits import LOGIT_TOLERANCE, TOLERANCE
-from l2r.games.sequence import Floats, Game
+from l2r.games.sequence import Game
 from l2r.games.spaces import ENTROPY, Space, Spaces, spaces
 from l2r.solvers import scores
 from l2r.solvers.solution import Score, Solution
