@@ -1,12 +1,22 @@
-"""The one error that users see, and the checks that every layer shares."""
+"""The one error and the one warning that users see, and the checks that every layer shares."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from numbers import Integral, Real
 
 
 class InputError(ValueError):
     """Something that the user can mend. The message is one line: the cause, then the mend."""
+
+
+class InputWarning(UserWarning):
+    """Something that works, but perhaps not as the user meant. The message is one line: the doubt, then the mend."""
+
+
+def warn(message: str) -> None:
+    """Python shows it as any warning, and the command line as a line that begins with `warning:`."""
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
