@@ -1,4 +1,4 @@
-"""Cards as people type them, and the five that make a river board."""
+"""Cards as people type them, and the three to five that make a board."""
 
 import re
 import reprlib
@@ -21,7 +21,7 @@ def plain_cards(text: str) -> str:
 
 
 def parse_board(text: str) -> tuple[int, ...]:
-    """Five distinct cards, in the order given."""
+    """Three to five distinct cards, in the order given."""
     if not isinstance(text, str) or len(text) > MAX_BOARD_CHARACTERS:
         raise InputError(f"a board is a short string such as 'KsTh7s4d2s', not {reprlib.repr(text)}")
     letters = _PUNCTUATION.sub("", plain_cards(text))
@@ -33,8 +33,8 @@ def parse_board(text: str) -> tuple[int, ...]:
                 "write a rank (2-9, T, J, Q, K, A) and then a suit (c, d, h, s), as in KsTh7s4d2s"
             )
         if CARDS[name] in board:
-            raise InputError(f"the board has the repeated card {name.capitalize()}; give five different cards")
+            raise InputError(f"the board has the repeated card {name.capitalize()}; give each card once")
         board.append(CARDS[name])
-    if len(board) != 5:
-        raise InputError(f"a river board has five cards, not {len(board)}; write them as in KsTh7s4d2s")
+    if not 3 <= len(board) <= 5:
+        raise InputError(f"a board has three, four or five cards, not {len(board)}; write them as in KsTh7s4d2s")
     return tuple(board)

@@ -44,9 +44,10 @@ def read_endgame(path: str | Path) -> Endgame:
         with located(f"{path}, line {line}"):
             return parse(" ".join(words))
 
-    read("-round", _require_river)
-    pot = read("-pot", _pot)
-    return Endgame(read("-board", parse_board), read("-reach", _ranges), pot, STARTING_STACK - pot / 2)
+    cards, pot = read("-round", _board_size), read("-pot", _pot)
+    return Endgame(
+        read("-board", lambda text: _board(text, cards)), read("-reach", _ranges), pot, STARTING_STACK - pot / 2
+    )
 
 
 def _fields(path: str | Path) -> dict[str, tuple[int, list[str]]]:
@@ -67,10 +68,18 @@ def _fields(path: str | Path) -> dict[str, tuple[int, list[str]]]:
     return fields
 
 
-def _require_river(text: str) -> None:
-    if text != "4":
-        street = {"1": "before the flop", "2": "a flop", "3": "a turn"}.get(text, "unknown")
-        raise InputError(f"round {reprlib.repr(text)} is {street}, and only rivers are solved; use a file of round 4")
+def _board_size(text: str) -> int:
+    if text not in ("2", "3", "4"):
+        street = "before the flop" if text == "1" else "unknown"
+        raise InputError(f"round {reprlib.repr(text)} is {street}; use round 2 (a flop), 3 (a turn) or 4 (a river)")
+    return int(text) + 1
+
+
+def _board(text: str, cards: int) -> tuple[int, ...]:
+    board = parse_board(text)
+    if len(board) != cards:
+        raise InputError(f"round {cards - 1} has a board of {cards} cards, not {len(board)}; mend -round or -board")
+    return board
 
 
 def _pot(text: str) -> float:

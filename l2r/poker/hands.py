@@ -60,6 +60,13 @@ def parse_hands(entry: str) -> Hands:
     return Hands(_combos_of(first), Specificity.CLASS if is_single else Specificity.TWO_CLASSES)
 
 
+def class_names(combos: NDArray[np.intp]) -> list[str]:
+    """The classes, such as AKs, that `combos` fall into, from the highest down."""
+    suits = np.where(_HIGH == _LOW, "", np.where(_SUITED, "s", "o"))
+    classes = {_Class(_HIGH[combo], _LOW[combo], str(suits[combo])) for combo in combos}
+    return [str(each) for each in sorted(classes, reverse=True)]
+
+
 def _combo(card: int, other: int, entry: str) -> Hands:
     if card == other:
         raise InputError(f"{entry!r} in a range has a repeated card; give two different cards")

@@ -18,8 +18,8 @@ MAX_WEIGHT = 1e30  # in a mapping, whose weights are relative
 
 _PART = re.compile(
     rf"""\[(?P<tag>{DECIMAL})%?\] (?P<tagged>[^\[\]()]*+) \[/(?:(?P<end_tag>{DECIMAL})%?)?\]  # [50]AA,KK[/50]
-       | (?P<share>{DECIMAL})%\ ?\( (?P<enclosed>[^\[\]()]*+) \)                            # 40%(ATs+)
-       | (?P<stray>[\[\]()] | {DECIMAL}%\ ?\()
+       | (?P<share>{DECIMAL}) (?P<percent>%\ ?)? \( (?P<enclosed>[^\[\]()]*+) \)            # 40%(ATs+), 0.4(ATs+)
+       | (?P<stray>[\[\]()] | {DECIMAL}(?:%\ ?)?\()
        | (?P<entry>[^\ ,;\[\]()]++)""",
     re.VERBOSE,
 )
@@ -31,6 +31,11 @@ _DECIMAL_COMMA = re.compile(r"[:@]0,[0-9]++(?![^ ,;%])")
 
 def parse_range(notation: str | Mapping[str, float]) -> NDArray[np.float64]:
     """[1326]: a weight from 0 to 1 for each of COMBOS, before any board blocks them."""
+    return ranked_range(notation)[0]
+
+
+def ranked_range(notation: str | Mapping[str, float]) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """The weights, and the specificity of the entry that set each: both [1326]."""
     if isinstance(notation, str):
         entries = _text_entries(notation)
     elif isinstance(notation, Mapping):
@@ -39,14 +44,14 @@ def parse_range(notation: str | Mapping[str, float]) -> NDArray[np.float64]:
         raise InputError(f"a range is a string or a mapping from combos to weights, not {reprlib.repr(notation)}")
 
     weights = np.zeros(len(COMBOS))
-    specificity = np.zeros(len(COMBOS), dtype=int)
+    specificity = np.zeros(len(COMBOS), dtype=np.int64)
     for entry, weight in entries:
         hands = parse_hands(entry)
         wins = hands.combos & (specificity <= int(hands.specificity))
         weights[wins], specificity[wins] = weight, hands.specificity
     if not weights.any():
         raise InputError("the range is empty; give at least one hand a weight above 0, as in 'QQ+,AK' or 'all'")
-    return weights / max(1.0, weights.max())
+    return weights / max(1.0, weights.max()), specificity
 
 
 def _mapping_entries(weights: Mapping[str, float]) -> Iterator[tuple[str, float]]:
@@ -77,7 +82,8 @@ def _text_entries(text: str) -> Iterator[tuple[str, float]]:
         if part["entry"]:
             yield _weighted(part["entry"])
         else:
-            weight = _percentage(part["tag"] or part["share"], part[0])
+            is_fraction = part["share"] and not part["percent"]
+            weight = (_fraction if is_fraction else _percentage)(part["tag"] or part["share"], part[0])
             members = _SEPARATORS.split(part["tagged"] or part["enclosed"] or "")
             yield from ((_unweighted(member), weight) for member in members if member)
 
@@ -91,12 +97,16 @@ def _weighted(entry: str) -> tuple[str, float]:
     hands, written = entry[: mark.start()], entry[mark.end() :]
     if mark[0] == "@" or written.endswith("%"):
         return hands, _percentage(written.removesuffix("%"), entry)
+    return hands, _fraction(written, entry)
+
+
+def _fraction(written: str, entry: str) -> float:
     weight = parse_number(written)
     if weight is None or not 0 <= weight <= 1:
         raise InputError(
             f"the weight in {reprlib.repr(entry)} must be from 0 to 1; for half of the time write AA:0.5 or AA:50%"
         )
-    return hands, weight
+    return weight
 
 
 def _unweighted(member: str) -> str:

@@ -27,7 +27,7 @@ def test_each_form_gives_the_same_board(text):
     ("text", "words"),
     [
         ("KsTh7s4dks", "repeated card Ks"),
-        ("KsTh7s4d", "five cards, not 4"),
+        ("KsTh", "five cards, not 2"),
         ("KsTh7s4d2s3s", "five cards, not 6"),
         ("", "five cards, not 0"),
         ("KsTx7s4d2s", "card 2"),
