@@ -71,6 +71,7 @@ def betting_tree(
     ip_bets: str | None = None,
     oop_raises: str | None = None,
     ip_raises: str | None = None,
+    max_nodes: int | None = None,
 ) -> BettingTree:
     """A raise of 100% first calls, then adds the pot that results. Sizes past the stack become all-in."""
     pot, stack = require_positive("pot", pot), require_positive("stack", stack)
@@ -83,6 +84,7 @@ def betting_tree(
 
     tree = BettingTree(pot, stack, [Node(Kind.DECISION, 0, (0.0, 0.0))], streets, texts)
     nodes, earlier = tree.nodes, [0.0]  # for each node, what either player put in on the streets before its own
+    limit = max_nodes or MAX_NODES[streets]
     for index, node in enumerate(nodes):  # the list grows as it is walked
         if node.kind == Kind.CHANCE:
             children = [Node(Kind.DECISION, 0, node.paid, index, street=node.street + 1)]
@@ -95,10 +97,8 @@ def betting_tree(
             continue
         node.children = range(len(nodes), len(nodes) + len(children))
         nodes += children
-        if len(nodes) > MAX_NODES[streets]:
-            raise InputError(
-                f"the betting tree passes the limit of {MAX_NODES[streets]:,} nodes; use fewer or larger sizes"
-            )
+        if len(nodes) > limit:
+            raise InputError(f"the betting tree passes the limit of {limit:,} nodes; use fewer or larger sizes")
     return tree
 
 
@@ -116,7 +116,10 @@ def _choices(tree: BettingTree, index: int, earlier: float, sizes: Sequence[Size
     else:
         children = [child(closed if me else Kind.DECISION, other, node.paid, "check")]
     totals = {}  # by name, so that sizes which differ only by rounding are one action
-    added = [size.added(faced, tree.pot + 2 * high, tree.stack - high, streets_left) for size in sizes]
+    raises, above = 0, node
+    while above.action.startswith("raise"):
+        raises, above = raises + 1, tree.nodes[above.parent]
+    added = [size.added(faced, tree.pot + 2 * high, tree.stack - high, streets_left, raises) for size in sizes]
     for total in sorted(high + chips for chips in added) if high < tree.stack else ():
         if total >= tree.stack * (1 - 1e-9):
             totals["allin"] = tree.stack

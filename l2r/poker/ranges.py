@@ -1,15 +1,19 @@
 """Weighted ranges, in the notations of PioSOLVER, Equilab, GTO+ and GTO Wizard."""
 
+import os
 import re
 import reprlib
 from collections.abc import Iterator, Mapping
 from numbers import Real
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from l2r.errors import InputError
+from l2r.files import read_text
 from l2r.formats.numerals import DECIMAL, parse_number, plain_dashes
+from l2r.formats.places import located
 from l2r.poker.cards import COMBOS
 from l2r.poker.hands import parse_hands
 
@@ -32,6 +36,29 @@ _DECIMAL_COMMA = re.compile(r"[:@]0,[0-9]++(?![^ ,;%])")
 def parse_range(notation: str | Mapping[str, float]) -> NDArray[np.float64]:
     """[1326]: a weight from 0 to 1 for each of COMBOS, before any board blocks them."""
     return ranked_range(notation)[0]
+
+
+def range_file(source: object, folder: Path = Path()) -> Path | None:
+    """The file that `source` names, if it does. Text that reads as a range is one, whatever files there are."""
+    if isinstance(source, os.PathLike):
+        return folder / source
+    if not isinstance(source, str) or not source.strip() or not source.isprintable():
+        return None
+    if source.lower().endswith((".txt", ".rng")):
+        return folder / source
+    if os.path.exists(folder / source):
+        try:
+            parse_range(source)
+        except InputError:
+            return folder / source
+    return None
+
+
+def read_range(path: Path) -> NDArray[np.float64]:
+    """`parse_range` of a text file, in which # starts a comment."""
+    text = read_text(path, 4 * MAX_RANGE_CHARACTERS)
+    with located(path):
+        return parse_range(re.sub("#.*", "", text))
 
 
 def ranked_range(notation: str | Mapping[str, float]) -> tuple[NDArray[np.float64], NDArray[np.int64]]:

@@ -18,14 +18,18 @@ class Size(NamedTuple):
     unit: str  # "%" of the pot, "c" for chips, "x" times the bet, or "e" for equal shares of the pot
     amount: float  # for "e", the number of bets that put the stack in, where 0 means one for each street left
 
-    def added(self, faced: float, pot: float, behind: float, streets_left: int) -> float:
-        """The chips that go in on top of a call. `pot` and `behind` are as they stand after that call."""
+    def added(self, faced: float, pot: float, behind: float, streets_left: int, raises: int) -> float:
+        """The chips that go in on top of a call. `pot` and `behind` are as they stand after that call.
+
+        Each of the street's earlier `raises` has used up one of a geometric size's bets.
+        """
         if self.unit == "%":
             return self.amount / 100 * pot
         if self.unit == "x":
             return (self.amount - 1) * faced
         if self.unit == "e":  # a called bet of f pots multiplies the pot by 1 + 2f
-            return pot * math.expm1(math.log1p(2 * behind / pot) / (self.amount or streets_left)) / 2
+            bets = max((self.amount or streets_left) - raises, 1)
+            return pot * math.expm1(math.log1p(2 * behind / pot) / bets) / 2
         return self.amount
 
 

@@ -39,6 +39,7 @@ class Spot:
     rake: float = 0.0  # a share of the called pot
     rake_cap: float = math.inf
     locks: tuple[Lock, ...] = ()  # at most one for each node and cards
+    deck: tuple[int, ...] | None = None  # the cards that may still be dealt, if not all; a few make training cheap
 
     def __repr__(self) -> str:
         board, tree = card_names(self.board), self.tree

@@ -46,7 +46,7 @@ def recorded_spot(settings: Mapping[str, Any], arrays: Mapping[str, NDArray[Any]
 
 def _unlocked(settings: Mapping[str, Any], combos: NDArray[Any], ranges: NDArray[Any]) -> Spot:
     board = parse_board(settings["board"])
-    tree = betting_tree(settings["pot"], settings["stack"], streets=6 - len(board), **settings["sizes"])
+    tree = betting_tree(settings["pot"], settings["stack"], streets=6 - len(board), max_nodes=None, **settings["sizes"])
     _require(len(tree.nodes) == settings["nodes"], "sizes")
     _require(combos.ndim == 1 and combos.dtype.kind == "i" and 0 <= combos.min() <= combos.max() < len(COMBOS), "hands")
     combos = combos.astype(np.intp)

@@ -40,12 +40,12 @@ def test_refusals_name_the_cause(text, words):
     assert words in refusal(parse_board, text)
 
 
-@given(st.lists(st.integers(0, 51), min_size=5, max_size=5, unique=True), st.sampled_from(["", " ", ", "]))
+@given(st.lists(st.integers(0, 51), min_size=3, max_size=5, unique=True), st.sampled_from(["", " ", ", "]))
 def test_a_written_board_reads_back(cards, separator):
     assert parse_board(separator.join(CARD_NAMES[card] for card in cards)) == tuple(cards)
 
 
 @given(damaged(FORMS))
-def test_a_damaged_board_gives_five_cards_or_one_line(data):
+def test_a_damaged_board_gives_a_board_or_one_line(data):
     board = result_or_none(parse_board, data.decode(errors="replace"))
-    assert board is None or len(set(board)) == 5
+    assert board is None or 3 <= len(set(board)) == len(board) <= 5

@@ -47,7 +47,8 @@ def test_an_ordinary_file_reads_like_a_clean_one(saved, content):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("4\n-board KsTh7s4d3c", "3\n-board KsTh7s4d", "a turn, and only rivers are solved"),
+        ("-round 4", "-round 3", "line 2: round 3 has a board of 4 cards, not 5"),
+        ("-round 4", "-round 1", "before the flop"),
         ("3c", "Ks", "line 2: the board has the repeated card"),
         ("-pot 500\n", "", "no -pot line"),
         ("500", "0", "line 3: the pot"),
