@@ -6,8 +6,10 @@ import io
 import json
 import os
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from l2r.errors import InputError
 
@@ -54,7 +56,8 @@ def _likely_encodings(data: bytes) -> list[str]:
     return ["utf-8-sig", "cp1252"]
 
 
-def write_bytes(path: str | Path, data: bytes) -> None:
+@contextmanager
+def atomic_file(path: str | Path) -> Iterator[BinaryIO]:
     """Write, sync, then rename: a kill or a full disk leaves the old file whole."""
     path = Path(path)
     partial = path.parent / f".{path.name}.{os.getpid()}.partial"
@@ -62,7 +65,7 @@ def write_bytes(path: str | Path, data: bytes) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with open(partial, "wb") as file:
-                file.write(data)
+                yield file
                 file.flush()
                 os.fsync(file.fileno())
             os.replace(partial, path)
@@ -70,6 +73,11 @@ def write_bytes(path: str | Path, data: bytes) -> None:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise unwritable(path, error) from None
+
+
+def write_bytes(path: str | Path, data: bytes) -> None:
+    with atomic_file(path) as file:
+        file.write(data)
 
 
 def require_writable(folder: Path) -> None:

@@ -1,17 +1,40 @@
 """Consoles and progress bars that print users' text as text."""
 
+import sys
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 from rich.table import Column, Table
 
+from l2r.errors import InputWarning
+
 
 def printable(text: str) -> str:
     """With control characters spelled out, so that a label cannot move the cursor or break the line."""
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Prints each different InputWarning once, as a line on standard error that begins with `warning:`."""
+    shown: set[str] = set()
+    show_others = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **options: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_others(message, category, *place, **options)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            print(f"warning: {printable(str(message))}", file=sys.stderr)
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
 
 
 def console(stderr: bool = False) -> Console:
