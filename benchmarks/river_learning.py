@@ -27,7 +27,7 @@ def main() -> None:
     spots, shipped = draw(SampledRivers(), GAMES, EVALUATION, 0), read_checkpoint(find_checkpoint(LEARNED))
     minimizers = {
         **{name: l2r.load(name) for name in (LEARNED, "river_sampled-noa", *sys.argv[1:])},
-        "untrained": build(shipped.config, shipped.fit),
+        "untrained": build(shipped.config, shipped.compatibility),
         **{name: named(name, STEPS) for name in RIVER_ROOT.baselines},
     }
     curves = compare(minimizers, [RiverTask(spots)], [STEPS], RIVER_ROOT.averagings)

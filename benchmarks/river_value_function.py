@@ -9,7 +9,7 @@ import numpy as np
 import torch
 
 import l2r
-from l2r.networks.river import TunedHedge
+from l2r.minimizers.cautious import TunedHedge
 from l2r.tasks.rivers import SampledRivers
 from l2r.tasks.search import RiverTask
 from l2r.tasks.task import EVALUATION, draw

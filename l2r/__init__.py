@@ -9,35 +9,61 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from l2r.api.batch import solve_many as solve_many
     from l2r.api.exploit import exploit as exploit
+    from l2r.api.postflop import postflop as postflop
     from l2r.api.postflop import river as river
     from l2r.api.search import search as search
     from l2r.api.solve import solve as solve
     from l2r.errors import InputError as InputError
+    from l2r.errors import InputWarning as InputWarning
     from l2r.formats.games import load_game as load_game
+    from l2r.games.sequence import Game as Game
+    from l2r.games.sequence import Treeplex as Treeplex
+    from l2r.minimizers.base import Minimizer as Minimizer
     from l2r.minimizers.catalog import minimizer as minimizer
     from l2r.minimizers.constrained import Polytope as Polytope
     from l2r.minimizers.laminar import Laminar as Laminar
     from l2r.minimizers.regression import Regression as Regression
+    from l2r.networks.base import Network as Network
+    from l2r.networks.base import Observation as Observation
+    from l2r.poker.spot import Spot as Spot
     from l2r.poker.value_function import ValueFunction as ValueFunction
+    from l2r.solvers.exploitation import Exploit as Exploit
+    from l2r.solvers.solution import Score as Score
+    from l2r.solvers.solution import Solution as Solution
+    from l2r.solvers.tree_solution import GameSolution as GameSolution
     from l2r.tasks.conformance import check as check
     from l2r.tasks.task import Distribution as Distribution
     from l2r.tasks.task import Task as Task
+    from l2r.tasks.task import TaskKind as TaskKind
     from l2r.training.checkpoint import load as load
 
 # Imported on first use, so that the command line starts at once and classical solves never load torch.
 _HOMES = {
     "Distribution": "l2r.tasks.task",
+    "Exploit": "l2r.solvers.exploitation",
+    "Game": "l2r.games.sequence",
+    "GameSolution": "l2r.solvers.tree_solution",
     "InputError": "l2r.errors",
+    "InputWarning": "l2r.errors",
     "Laminar": "l2r.minimizers.laminar",
+    "Minimizer": "l2r.minimizers.base",
+    "Network": "l2r.networks.base",
+    "Observation": "l2r.networks.base",
     "Polytope": "l2r.minimizers.constrained",
     "Regression": "l2r.minimizers.regression",
+    "Score": "l2r.solvers.solution",
+    "Solution": "l2r.solvers.solution",
+    "Spot": "l2r.poker.spot",
     "Task": "l2r.tasks.task",
+    "TaskKind": "l2r.tasks.task",
+    "Treeplex": "l2r.games.sequence",
     "ValueFunction": "l2r.poker.value_function",
     "check": "l2r.tasks.conformance",
     "exploit": "l2r.api.exploit",
     "load": "l2r.training.checkpoint",
     "load_game": "l2r.formats.games",
     "minimizer": "l2r.minimizers.catalog",
+    "postflop": "l2r.api.postflop",
     "river": "l2r.api.postflop",
     "search": "l2r.api.search",
     "solve": "l2r.api.solve",

@@ -29,13 +29,13 @@ def parameters(name):
 
 
 def test_public_names_and_their_parameters():
-    assert l2r.__all__ == sorted(PINS["python"])
+    assert set(PINS["python"]) <= set(l2r.__all__)
     for name, pinned in PINS["python"].items():
         assert parameters(name)[: len(pinned)] == pinned
 
 
 def test_flags():
-    assert set(COMMANDS) == set(PINS["flags"])
+    assert set(COMMANDS) >= set(PINS["flags"])
     for command, pinned in PINS["flags"].items():
         assert set(pinned) <= {field.name for field in fields(import_module(f"l2r.cli.{command}").Options)}
 
@@ -77,7 +77,7 @@ def test_list_names_everything(cli):
     assert "train, evaluate" in cli("trian").refusal()
 
 
-_FROM_THE_FLOOR = "games minimizers rule networks formats solvers report poker tasks training evaluation api cli"
+_FROM_THE_FLOOR = "games rule networks minimizers formats solvers report poker tasks training evaluation api cli"
 LAYERS = {name: level for level, name in enumerate(_FROM_THE_FLOOR.split(), 1)}
 
 

@@ -1,28 +1,61 @@
-"""Turns the `algo` of `l2r.solve` into something that a solver takes."""
+"""The one resolver: a name, a checkpoint, module:factory or an object becomes something that can play."""
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from l2r.calls import call, called
 from l2r.errors import InputError, unknown
 from l2r.minimizers import catalog, classical
 from l2r.minimizers.options import Descent
 from l2r.minimizers.regression import Regression
+from l2r.storage import find_checkpoint
+from l2r.training.compatibility import require_fit as require_fit
+from l2r.user_code import imported, is_code, name_of, reporting
+
+if TYPE_CHECKING:
+    from l2r.minimizers.base import Minimizer
+    from l2r.training.checkpoint import NetworkFactory
+
+Algorithm: TypeAlias = "str | os.PathLike[str] | Minimizer | Regression"  # what a user may give
 
 LP = "lp"
 NAMES = (*catalog.NAMES, "rcfr", LP)
 
 
-def algorithm(algo: Any) -> Any:
-    """LP, a `Rule`, a `Descent`, a `Regression` or a minimizer. Only the last needs torch."""
+def algorithm(algo: Any, network: "NetworkFactory | str | None" = None) -> Any:
+    """What a solver takes: LP, a `Rule`, a `Descent`, a `Regression` or a minimizer. Only the last needs torch.
+
+    `network` serves a checkpoint that was trained with a user's own.
+    """
     if isinstance(algo, str) and called(algo) in NAMES:
         return _named(called(algo), algo)
+    if is_code(algo) and not os.path.exists(algo):
+        return _from_code(algo)
     if isinstance(algo, str | os.PathLike):
-        return _checkpoint(algo)
-    is_minimizer = all(callable(getattr(algo, name, None)) for name in ("init", "strategy", "observe"))
-    if isinstance(algo, type) or not (is_minimizer or isinstance(algo, classical.Rule | Descent | Regression)):
-        raise InputError("algo must be a name, a checkpoint's path, or an object with init, strategy and observe")
+        return _stored(algo, network)
+    if not _is_algorithm(algo):
+        mend = f"call it, as in {algo.__name__}()" if isinstance(algo, type) else "see `l2r list`"
+        raise InputError(f"algo must be a name, a checkpoint, or an object with init, strategy and observe; {mend}")
     return algo
+
+
+def as_minimizer(algo: Any, horizon: int, network: "NetworkFactory | str | None" = None) -> "Minimizer":
+    """What plays a task, step by step in torch. `horizon` is the number of steps that it will play."""
+    from l2r.minimizers.base import Minimizer
+    from l2r.minimizers.cautious import BASELINES
+
+    if isinstance(algo, str) and algo in BASELINES:
+        return BASELINES[algo]()
+    if isinstance(algo, str) and called(algo) in catalog.NAMES:
+        return catalog.minimizer(algo, horizon=horizon)
+    if not isinstance(chosen := algorithm(algo, network), Minimizer):
+        raise InputError(f"{name_of(algo)} works only on a whole game; use it in solve, and here one such as rm")
+    return chosen
+
+
+def _is_algorithm(algo: object) -> bool:
+    is_minimizer = all(callable(getattr(algo, name, None)) for name in ("init", "strategy", "observe"))
+    return not isinstance(algo, type) and (is_minimizer or isinstance(algo, classical.Rule | Descent | Regression))
 
 
 def _named(name: str, text: str) -> Any:
@@ -33,12 +66,23 @@ def _named(name: str, text: str) -> Any:
     return call(lambda: LP if name == LP else classical.rule(name), text)
 
 
-def _checkpoint(source: str | os.PathLike[str]) -> Any:
-    from l2r.training.checkpoint import load
+def _from_code(name: str) -> Any:
+    made = imported(name)
+    if callable(made) and not _is_algorithm(made):
+        with reporting(name):
+            made = made()
+    if not _is_algorithm(made):
+        raise InputError(f"{name} gives a {type(made).__name__}; make it an object with init, strategy and observe")
+    return made
 
+
+def _stored(source: str | os.PathLike[str], network: "NetworkFactory | str | None") -> Any:
     try:
-        return load(os.fspath(source))
+        path = find_checkpoint(source)
     except InputError:
         if not isinstance(source, str) or os.path.exists(source) or any(mark in called(source) for mark in "./\\"):
             raise
-    raise unknown("algorithm", source, (*NAMES, "or a checkpoint from `l2r list`"))
+        raise unknown("algorithm", source, (*NAMES, "a checkpoint from `l2r list`", "or module:factory")) from None
+    from l2r.training.checkpoint import load
+
+    return load(path, network)

@@ -12,7 +12,7 @@ from l2r.errors import InputError, require_count
 from l2r.evaluation.comparison import MAX_HORIZON, named
 from l2r.minimizers import catalog
 from l2r.minimizers.base import Minimizer
-from l2r.networks.river import BASELINES
+from l2r.minimizers.cautious import BASELINES
 from l2r.poker.solution import TOLERANCE, RiverSolution
 from l2r.poker.spot import RiverSpot
 from l2r.poker.value_function import MAX_VALUE_ITERATIONS, Subgames
@@ -48,7 +48,7 @@ def search(
     average = Average(averaging, minimizer)
     task = RiverTask([spot], require_count("value_iterations", value_iterations, MAX_VALUE_ITERATIONS))
     if fit := getattr(minimizer, "fit", None):
-        fit.require(RIVER_ROOT.name, task._labels)
+        fit.require(RIVER_ROOT.name, task.action_labels)
     value = task.values[0]  # this also loads the kernels
 
     start = time.perf_counter()

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from l2r.api.algorithms import LP, algorithm
+from l2r.api.algorithms import LP, algorithm, require_fit
 from l2r.errors import InputError
 from l2r.formats.games import load_game
 from l2r.games.limits import MAX_NODES
@@ -13,10 +13,11 @@ from l2r.games.spaces import NO_LOSS, Spaces, Tremble, spaces
 from l2r.minimizers.classical import Rule
 from l2r.minimizers.options import Descent, usual_averaging
 from l2r.minimizers.regression import Regression
+from l2r.networks.table import SELF_PLAY
 from l2r.poker.spot import RiverSpot
 from l2r.solvers import scores
 from l2r.solvers.regression_learner import RegressionLearner
-from l2r.solvers.selfplay import CompiledSelfPlay, Learner, PluggedSelfPlay, SelfPlay
+from l2r.solvers.selfplay import CompiledSelfPlay, Learner, LocalMinimizers, PluggedSelfPlay, SelfPlay
 from l2r.solvers.solution import Score, check_budget, run
 from l2r.solvers.tree_solution import GameSolution, game_solution
 
@@ -50,6 +51,7 @@ def solve(
     """
     check_budget(iterations, target)
     chosen = algorithm(algo)
+    require_fit(chosen, SELF_PLAY, solving=True)
     if isinstance(game, RiverSpot):
         if simultaneous or any(option is not None for option in (qre, l2, tremble)):
             raise InputError("qre, l2, tremble and simultaneous do not apply to river spots; leave them out")
@@ -72,9 +74,7 @@ def _self_play(game: Game, sides: Spaces, alternate: bool, chosen: Any, planned:
     if isinstance(chosen, Regression):
         learners = [RegressionLearner(game, who, chosen) for who in (0, 1)]
     else:
-        from l2r.solvers.torch_learner import TorchLearner
-
-        learners = [TorchLearner(game, who, chosen) for who in (0, 1)]
+        learners = [LocalMinimizers(game, who, chosen) for who in (0, 1)]
     return PluggedSelfPlay(game, sides, alternate, learners, usual_averaging(chosen))
 
 

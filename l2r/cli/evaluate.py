@@ -52,14 +52,14 @@ def run(options: Options) -> None:
     from l2r.evaluation.tables import print_evaluation, save_tables, summary
     from l2r.files import require_writable
     from l2r.report.terminal import console, printable, progress_bar
-    from l2r.tasks.distributions import blaming
+    from l2r.tasks.distributions import reporting
 
     torch.set_num_threads(1)  # the tensors are small, and a clock is running
     contests, folder = _contests(path, options), options.out or _default_folder(path, options.dist)
     require_writable(folder)
     evaluations = []
     for contest, role in contests:
-        with blaming(contest.name), progress_bar(contest.name, contest.ticks) as show:
+        with reporting(contest.name), progress_bar(contest.name, contest.ticks) as show:
             evaluations.append(contest.run(lambda done=itertools.count(1): show(next(done), "")))  # noqa: B008
         save_tables(evaluations, folder)  # as it goes, so that a Ctrl-C keeps what is finished
         save_plots(evaluations[-1], folder)
@@ -75,7 +75,7 @@ def run(options: Options) -> None:
 def _contests(path: Path, options: Options) -> list[tuple[Any, str]]:
     from l2r.evaluation.comparison import Contest, strangers
     from l2r.tasks.conformance import check_distribution
-    from l2r.tasks.distributions import blaming, distribution, is_code
+    from l2r.tasks.distributions import distribution, is_code, reporting
     from l2r.training.checkpoint import read_checkpoint
 
     checkpoint = read_checkpoint(path)
@@ -88,7 +88,7 @@ def _contests(path: Path, options: Options) -> list[tuple[Any, str]]:
 
     def contest(name: str, game: dict[str, Any]) -> Contest:
         games = distribution(name, game, trusted=name == options.dist)
-        with blaming(name):
+        with reporting(name):
             if is_code(name):
                 check_distribution(games, name)
             return Contest(checkpoint, name, games, options.games, options.horizon, options.seed, baselines)

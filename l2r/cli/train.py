@@ -52,17 +52,17 @@ def run(options: Any) -> None:
 
     import torch
 
-    from l2r.tasks.distributions import blaming, distribution
+    from l2r.tasks.distributions import distribution, reporting
     from l2r.training import plan
-    from l2r.training.processes import joined_team
+    from l2r.training.processes import joined_group
     from l2r.training.run import opened_run
     from l2r.training.trainer import Trainer
 
     torch.set_num_threads(1)  # the tensors are small, and results should not depend on the number of cores
     device, trusted = _device(options.device), "dist" in flags
-    with joined_team() as team, ExitStack() as held:
+    with joined_group() as group, ExitStack() as held:
         start, saved_run = None, None
-        if team.leads:
+        if group.is_main:
             asked = plan.asked_settings(flags, options.config)
             folder = plan.run_folder(asked, options.out, options.resume)
             if options.resume:
@@ -72,11 +72,11 @@ def run(options: Any) -> None:
             else:
                 start, games = plan.fresh_start(asked, trusted)
                 saved_run = held.enter_context(opened_run(folder, resume=False))
-        start = team.from_leader(start)
-        if not team.leads:
+        start = group.from_main(start)
+        if not group.is_main:
             games = distribution(start.config.dist, start.config.game, trusted)
-        with blaming(start.config.dist), _deferred_interrupt() as interrupted:
-            _follow(Trainer(start, games, team, saved_run, device), interrupted)
+        with reporting(start.config.dist), _deferred_interrupt() as interrupted:
+            _follow(Trainer(start, games, group, saved_run, device), interrupted)
 
 
 def _follow(trainer: Any, interrupted: Callable[[], bool]) -> None:

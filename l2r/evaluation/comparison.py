@@ -8,7 +8,7 @@ from l2r.calls import called
 from l2r.errors import require_count, unknown
 from l2r.minimizers import catalog
 from l2r.minimizers.base import Minimizer
-from l2r.networks.river import BASELINES
+from l2r.minimizers.cautious import BASELINES
 from l2r.tasks.curves import Curve, compare, scored_steps
 from l2r.tasks.task import EVALUATION, Distribution, MatrixTask, Task, draw, tasks_of
 from l2r.tasks.unroll import unroll
@@ -72,7 +72,7 @@ class Contest:
         seed: int = 0,
         baselines: Sequence[str] | None = None,
     ) -> None:
-        config, setting = checkpoint.config, games._setting
+        config, setting = checkpoint.config, games.task_kind
         count = require_count("--games", setting.games if count is None else count, MAX_GAMES)
         usual_horizon = max(setting.horizon, 2 * config.horizon)
         horizon = require_count("--horizon", usual_horizon if horizon is None else horizon, MAX_HORIZON)
@@ -83,12 +83,12 @@ class Contest:
             untrained = baseline == UNTRAINED
             self.minimizers[baseline] = _untrained(checkpoint) if untrained else named(baseline, self.trained_steps)
         is_long_list = not baselines and len(setting.baselines) > 6
-        self.always_shown = setting.yardsticks if is_long_list else tuple(self.minimizers)
+        self.always_shown = setting.logged_baselines if is_long_list else tuple(self.minimizers)
 
         seed = require_count("--seed", seed, MAX_SEED, least=0)
         self.tasks = tasks_of(games, draw(games, count, EVALUATION, seed))
         for task in self.tasks:
-            checkpoint.fit.require(setting.name, task._labels)
+            checkpoint.compatibility.require(setting.name, task.action_labels)
         next(unroll(self.minimizers[config.algo], self.tasks[0], 1))
 
     @property
@@ -96,7 +96,7 @@ class Contest:
         return len(self.minimizers) * len(self.tasks) * self.steps[-1]
 
     def run(self, tick: Callable[[], object] = bool) -> Evaluation:
-        curves = compare(self.minimizers, self.tasks, self.steps, self.games._setting.averagings, tick)
+        curves = compare(self.minimizers, self.tasks, self.steps, self.games.task_kind.averagings, tick)
         count = curves[0].by_game.shape[1]
         return Evaluation(self.name, self.games.unit, count, self.trained_steps, curves, self.always_shown)
 
@@ -110,16 +110,16 @@ def named(name: str, planned: int) -> Minimizer:
 
 
 def _untrained(checkpoint: Checkpoint) -> Minimizer:
-    return build(checkpoint.config, checkpoint.fit).requires_grad_(False)
+    return build(checkpoint.config, checkpoint.compatibility).requires_grad_(False)
 
 
 def strangers(checkpoint: Checkpoint, task: Task) -> Mapping[str, dict[str, Any]]:
     """Distributions that the checkpoint fits but was not trained on, with their options."""
-    config, actions = checkpoint.config, checkpoint.fit.actions
+    config, actions = checkpoint.config, checkpoint.compatibility.actions
     if config.network == "selfplay":
         names = ("leduc_poker",) * (config.dist == "leduc_selfplay") + ("kuhn_poker", GOOFSPIEL)
         return {name: {} for name in names if name != config.dist}
-    if task._labels:
+    if task.action_labels:
         options = {key: value for key, value in config.game.items() if key != "deal"}
         return {"river_typed" if config.dist == "river_sampled" else "river_sampled": options}
     if not isinstance(task, MatrixTask):

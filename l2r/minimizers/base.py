@@ -1,11 +1,19 @@
 """The interface of every regret minimizer, and the few operations that they share."""
 
-from typing import Any, Protocol, runtime_checkable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
+import numpy as np
 import torch
 from torch import Tensor
 
 from l2r.errors import InputError
+from l2r.simplex import instant_regret as instant_regret
+from l2r.simplex import masked_softmax as masked_softmax
+from l2r.simplex import normalize_positive as normalize_positive
+
+Class = TypeVar("Class", bound=type)
 
 
 @runtime_checkable
@@ -24,7 +32,7 @@ class Minimizer(Protocol):
 
 def check_legal(legal: Tensor) -> None:
     if not isinstance(legal, Tensor) or legal.dtype != torch.bool or legal.dim() == 0:
-        raise InputError("legal must be a bool tensor [..., actions], such as torch.ones(3, dtype=torch.bool)")
+        raise InputError("legal must be a bool tensor or array [..., actions], such as torch.ones(3, dtype=torch.bool)")
     if not legal.any(-1).all():
         raise InputError("some decision has no legal action; mark at least one in every row of legal")
 
@@ -33,25 +41,48 @@ def legal_reward(reward: Tensor, legal: Tensor) -> Tensor:
     """The reward, checked, and zero on illegal actions whatever it held there."""
     if not isinstance(reward, Tensor) or reward.shape != legal.shape:
         found = tuple(reward.shape) if isinstance(reward, Tensor) else type(reward).__name__
-        raise InputError(f"reward must be a tensor of shape {tuple(legal.shape)}, like legal, not {found}")
+        raise InputError(f"reward must be a tensor or array of shape {tuple(legal.shape)}, like legal, not {found}")
     reward = torch.where(legal, reward, 0.0)
     if not reward.detach().sum().isfinite():
         raise InputError("a legal action's reward is NaN or infinite; rewards must be finite")
     return reward
 
 
-def instant_regret(strategy: Tensor, reward: Tensor, legal: Tensor) -> Tensor:
-    """r = x − ⟨σ, x⟩, zero on illegal actions."""
-    return (reward - (strategy * reward).sum(-1, keepdim=True)) * legal
+@dataclass(frozen=True)
+class _ArrayState:
+    """The state of a minimizer that was started with numpy arrays, and so answers in them."""
+
+    inner: Any
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(object.__getattribute__(self, "inner"), name)
 
 
-def normalize_positive(weights: Tensor, legal: Tensor) -> Tensor:
-    """In proportion to [weights]⁺ over the legal actions, and uniform where that is zero."""
-    positive = weights.relu() * legal
-    # Mending the weights before the division keeps 0/0 out of the gradient as well.
-    positive = positive + (legal & (positive.sum(-1, keepdim=True) == 0))
-    return positive / positive.sum(-1, keepdim=True)
+def accepts_numpy(minimizer: Class) -> Class:
+    """Lets a minimizer class take numpy arrays for tensors. If `legal` is an array, so is each strategy."""
+    cls: Any = minimizer
+    init, strategy, observe = cls.init, cls.strategy, cls.observe
+
+    @wraps(init)
+    def array_init(self: Any, legal: Any, context: Any = None) -> Any:
+        state = init(self, _as_tensor(legal), _as_tensor(context))
+        return _ArrayState(state) if isinstance(legal, np.ndarray) else state
+
+    @wraps(strategy)
+    def array_strategy(self: Any, state: Any) -> Any:
+        if type(state) is _ArrayState:
+            return strategy(self, state.inner).detach().cpu().numpy().copy()
+        return strategy(self, state)
+
+    @wraps(observe)
+    def array_observe(self: Any, state: Any, reward: Any) -> Any:
+        if type(state) is _ArrayState:
+            return _ArrayState(observe(self, state.inner, _as_tensor(reward)))
+        return observe(self, state, _as_tensor(reward))
+
+    cls.init, cls.strategy, cls.observe = array_init, array_strategy, array_observe
+    return minimizer
 
 
-def masked_softmax(logits: Tensor, legal: Tensor) -> Tensor:
-    return logits.masked_fill(~legal, -torch.inf).softmax(-1)
+def _as_tensor(values: Any) -> Any:
+    return torch.from_numpy(values.copy()) if isinstance(values, np.ndarray) and values.dtype.kind in "biuf" else values

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from l2r.errors import InputError
-from l2r.minimizers.base import Minimizer, check_legal, legal_reward
+from l2r.minimizers.base import Minimizer, accepts_numpy, check_legal, legal_reward
 from l2r.minimizers.classical import RULES
 from l2r.minimizers.matching import Matching
 from l2r.minimizers.options import usual_averaging
@@ -19,6 +19,7 @@ class PolytopeState:
     inner: Any  # the state of the minimizer over the vertices
 
 
+@accepts_numpy
 class Polytope:
     """Plays the mix of `vertices` ([..., vertices, actions]) that `inner`, by default RM+, chooses among them.
 

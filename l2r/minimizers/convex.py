@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor
 
-from l2r.minimizers.base import check_legal, legal_reward, normalize_positive
+from l2r.minimizers.base import accepts_numpy, check_legal, legal_reward, normalize_positive
 from l2r.minimizers.matching import Matching
 from l2r.minimizers.options import Descent
 
@@ -18,6 +18,7 @@ class DescentState:
     steps: int
 
 
+@accepts_numpy
 @dataclass(frozen=True)
 class GradientDescent:
     options: Descent

@@ -11,7 +11,7 @@ from torch import Tensor
 
 from l2r.errors import InputError
 from l2r.games.sequence import Treeplex
-from l2r.minimizers.base import Minimizer, check_legal, legal_reward
+from l2r.minimizers.base import Minimizer, accepts_numpy, check_legal, legal_reward
 
 Loss = Callable[[Tensor], Tensor]  # convex and differentiable: [..., points, actions] → [..., points]
 
@@ -23,6 +23,7 @@ class LaminarState:
     behaviour: Tensor  # [..., points, actions], the local strategies
 
 
+@accepts_numpy
 class Laminar:
     """Minimizes regret over one player's plans. Its "actions" are the sequences, and its strategy is a plan.
 

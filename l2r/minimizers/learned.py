@@ -7,38 +7,19 @@ import torch
 from torch import Tensor, nn
 
 from l2r.errors import InputError
-from l2r.minimizers.base import check_legal, instant_regret, legal_reward, masked_softmax, normalize_positive
-from l2r.minimizers.matching import spread
+from l2r.minimizers.base import (
+    accepts_numpy,
+    check_legal,
+    instant_regret,
+    legal_reward,
+    masked_softmax,
+    normalize_positive,
+)
+from l2r.minimizers.hedge import spread
+from l2r.networks.base import Network, Observation
 
 _ANCHOR_POWER = 8  # step t weighs about t⁸ in the anchor, so that a poor start is soon forgotten
 _ANCHOR_MASS = 6  # per unit of reward spread seen: the heavier the anchor, the smaller the steps around it
-
-
-@dataclass(frozen=True)
-class Seen:
-    """What a network may read. Nothing here carries a gradient: the paper's stop-gradient."""
-
-    legal: Tensor  # bool [..., actions]
-    reward: Tensor  # [..., actions], the last one; zero at first
-    regret: Tensor  # [..., actions], cumulative
-    strategy: Tensor  # [..., actions], the last one; zero at first
-    steps: int
-
-
-class Network(nn.Module):
-    """`forward(seen, memory)` returns the logits ([..., actions]) of a proposed strategy, and the next memory."""
-
-    outlasts_horizon = False  # whether it is built to go on converging after the steps that it was trained for
-
-    def __init__(self, actions: int, features: int) -> None:
-        super().__init__()
-        self.actions, self.features = actions, features
-        self.home: Tensor  # empty, but it follows the weights to any device and precision
-        self.register_buffer("home", torch.empty(0), persistent=False)
-
-    def start(self, context: Tensor) -> Any:
-        """The first memory, from `context` ([..., features])."""
-        raise NotImplementedError
 
 
 @dataclass(frozen=True)
@@ -53,6 +34,7 @@ class LearnedState:
     steps: int = 0
 
 
+@accepts_numpy
 class NOA(nn.Module):
     """The neural online algorithm plays what the network proposes. It has no guarantee.
 
@@ -65,8 +47,8 @@ class NOA(nn.Module):
 
     def init(self, legal: Tensor, context: Tensor | None = None) -> LearnedState:
         check_legal(legal)
-        zeros = torch.zeros(legal.shape, device=legal.device, dtype=self.network.home.dtype)
-        memory = self.network.start(self._fitting_context(legal, context).to(self.network.home))
+        zeros = torch.zeros(legal.shape, device=legal.device, dtype=self.network.placement.dtype)
+        memory = self.network.start(self._fitting_context(legal, context).to(self.network.placement))
         return self._choose(LearnedState(legal, zeros, zeros, memory, zeros[..., :1], zeros, zeros), zeros)
 
     def strategy(self, state: LearnedState) -> Tensor:
@@ -84,9 +66,9 @@ class NOA(nn.Module):
         return replace(state, strategy=proposal, memory=memory)
 
     def _propose(self, state: LearnedState, reward: Tensor) -> tuple[Tensor, Any]:
-        home = self.network.home
-        reward, regret, strategy = (tensor.detach().to(home) for tensor in (reward, state.regret, state.strategy))
-        seen = Seen(state.legal.to(home.device), reward, regret, strategy, state.steps)
+        placement = self.network.placement
+        reward, regret, strategy = (tensor.detach().to(placement) for tensor in (reward, state.regret, state.strategy))
+        seen = Observation(state.legal.to(placement.device), reward, regret, strategy, state.steps)
         logits, memory = self.network(seen, state.memory)
         return masked_softmax(logits.to(state.regret), state.legal), memory
 
@@ -102,7 +84,7 @@ class NOA(nn.Module):
         if not isinstance(context, Tensor) or context.shape != (*legal.shape[:-1], features):
             raise InputError(
                 f"this minimizer reads {features} context features for each decision; give it the context that it "
-                "was trained with (for a river checkpoint, use l2r.search or --search)"
+                "was trained with (for a river checkpoint, l2r.context(spot))"
             )
         return context
 
@@ -118,10 +100,18 @@ class NPRM(NOA):
     """
 
     def __init__(
-        self, network: Network, plus: bool, shift: float, scale: float, alpha: float, horizon: int, hedge: bool
+        self,
+        network: Network,
+        plus: bool,
+        shift: float,
+        scale: float,
+        alpha: float,
+        horizon: int,
+        hedge: bool,
+        prediction: str = "steered",
     ) -> None:
         super().__init__(network, plus, shift, scale)
-        self.alpha, self.horizon, self.hedge = alpha, horizon, hedge
+        self.alpha, self.horizon, self.hedge, self.prediction = alpha, horizon, hedge, prediction
 
     def _choose(self, state: LearnedState, reward: Tensor) -> LearnedState:
         share = (_ANCHOR_POWER + 1) / (_ANCHOR_POWER + state.steps) if state.steps else 0.0

@@ -6,8 +6,15 @@ from functools import lru_cache
 import torch
 from torch import Tensor
 
-from l2r.minimizers.base import check_legal, instant_regret, legal_reward, masked_softmax, normalize_positive
+from l2r.minimizers.base import (
+    accepts_numpy,
+    check_legal,
+    instant_regret,
+    legal_reward,
+    normalize_positive,
+)
 from l2r.minimizers.classical import KEEP_AVERAGE, NO_FLOOR, Rule
+from l2r.minimizers.hedge import adaptive_step, hedge_strategy, spread
 
 
 @dataclass(frozen=True)
@@ -19,6 +26,7 @@ class MatchingState:
     steps: int
 
 
+@accepts_numpy
 @dataclass(frozen=True)
 class Matching:
     """Plays in proportion to [R + p]⁺, where p is a multiple of the last regret; or by softmax, as Hedge."""
@@ -51,7 +59,7 @@ class Matching:
 
         if self.rule.hedge:
             variation = variation + spread(instant) ** 2
-            strategy = masked_softmax(hedge_step(variation, legal) * regret, legal)
+            strategy = hedge_strategy(regret, adaptive_step(variation, legal), legal)
         else:
             strategy = normalize_positive(regret + optimism * instant if optimism else regret, legal)
         return MatchingState(legal, regret, strategy, variation, state.steps + 1)
@@ -59,17 +67,6 @@ class Matching:
     def keep_average(self, step: int) -> float:
         """The factor on the running average before this step's strategy joins it, in the rule's usual averaging."""
         return _coefficients(self.rule, step, self.horizon)[KEEP_AVERAGE]
-
-
-def spread(instant: Tensor) -> Tensor:
-    """[..., 1]: max − min of a regret. The zeros on illegal actions lie between the two, so need no mask."""
-    return instant.amax(-1, keepdim=True) - instant.amin(-1, keepdim=True)
-
-
-def hedge_step(variation: Tensor, legal: Tensor) -> Tensor:
-    """η = √(8 ln(actions) / variation), which needs neither the horizon nor the scale of the rewards."""
-    log_actions = legal.sum(-1, keepdim=True).to(variation.dtype).log()
-    return (8 * log_actions).sqrt() * (variation + (variation == 0)).rsqrt()
 
 
 @lru_cache(maxsize=1 << 16)

@@ -11,7 +11,7 @@ import torch
 from torch import Tensor
 
 from l2r.errors import InputError
-from l2r.minimizers.base import check_legal, instant_regret, legal_reward, normalize_positive
+from l2r.minimizers.base import accepts_numpy, check_legal, instant_regret, legal_reward, normalize_positive
 from l2r.minimizers.options import Link
 
 MAX_WEIGHTS = 2**24  # of internal or swap regret, over the whole batch
@@ -25,6 +25,7 @@ class PhiState:
     strategy: Tensor  # [..., actions]
 
 
+@accepts_numpy
 @dataclass(frozen=True)
 class PhiMatching:
     transformations: str  # "external", "internal" or "swap"

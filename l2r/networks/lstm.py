@@ -3,8 +3,8 @@
 import torch
 from torch import Tensor, nn
 
-from l2r.minimizers.base import normalize_positive
-from l2r.minimizers.learned import Network, Seen
+from l2r.networks.base import Network, Observation
+from l2r.simplex import normalize_positive
 
 _MOST_GAIN = 8.0
 _GRADIENT_STEPS = 64  # through many more, the gradient of the memory can overflow
@@ -12,23 +12,20 @@ Memory = tuple[Tensor, list[tuple[Tensor, Tensor] | None]]  # the context, and e
 
 
 class LSTM(Network):
-    """Reads the last reward, the regret, the last strategy, the time and the context.
+    """Reads the last reward, the regret, the last strategy, the time and the context."""
 
-    A `guided` one also sees what regret matching would play, and may add any share of Hedge's logits, R / √t, to
-    its own. That gives it something to fall back on in an unfamiliar game.
-    """
+    guided = False
 
-    def __init__(self, actions: int, features: int, hidden: int, layers: int, guided: bool = False) -> None:
+    def __init__(self, actions: int, features: int, hidden: int, layers: int) -> None:
         super().__init__(actions, features)
-        self.guided = guided
-        inputs = (3 + guided) * actions + 1 + features
+        inputs = (3 + self.guided) * actions + 1 + features
         self.cells = nn.ModuleList(nn.LSTMCell(hidden if layer else inputs, hidden) for layer in range(layers))
-        self.head = nn.Linear(hidden, actions + guided)
+        self.head = nn.Linear(hidden, actions + self.guided)
 
     def start(self, context: Tensor) -> Memory:
         return context, [None] * len(self.cells)
 
-    def forward(self, seen: Seen, memory: Memory) -> tuple[Tensor, Memory]:
+    def forward(self, seen: Observation, memory: Memory) -> tuple[Tensor, Memory]:
         context, old_layers = memory
         if seen.steps % _GRADIENT_STEPS == 0:
             old_layers = [old and (old[0].detach(), old[1].detach()) for old in old_layers]
@@ -45,3 +42,12 @@ class LSTM(Network):
             logits, gain = logits.split(self.actions, -1)
             logits = logits + gain.sigmoid() * (seen.regret * (_MOST_GAIN / (seen.steps + 1) ** 0.5))
         return logits, (context, layers)
+
+
+class GuidedLSTM(LSTM):
+    """Also sees what regret matching would play, and may add any share of Hedge's logits, R / √t, to its own.
+
+    That gives it something to fall back on in an unfamiliar game.
+    """
+
+    guided = True

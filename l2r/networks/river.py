@@ -1,4 +1,4 @@
-"""Minimizers made for the river's root, where a batch is [games, hands, actions] and rewards are chips in a pot of 2.
+"""A network for the river's root, where a batch is [games, hands, actions] and rewards are chips in a pot of 2.
 
 Actions run from check up to the largest bet. Context feature 0 is the hand's share of its range.
 """
@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import torch
 from torch import Tensor, nn
 
-from l2r.minimizers.base import Minimizer, check_legal, instant_regret, legal_reward, masked_softmax
-from l2r.minimizers.learned import Network, Seen
+from l2r.networks.base import Network, Observation
+from l2r.simplex import instant_regret
 
 _SIGNALS = 14  # what the network sees of each hand and action at each step
 _STEP = 0.7  # in logits, for a regret of its usual size
@@ -20,43 +20,6 @@ _DEEPEST_LOGIT = -12.0  # an action can come back from here within a few dozen s
 def cautious_logits(actions: int) -> Tensor:
     """Mostly check, bet sometimes, and hardly ever make the largest bet."""
     return torch.tensor([0.0] + [-1.5] * (actions - 2) + [-5.5])[:actions]
-
-
-@dataclass(frozen=True)
-class LogitState:
-    legal: Tensor  # bool [..., actions]
-    logits: Tensor  # [..., actions]
-
-
-class TunedHedge:
-    """The strongest simple baseline: Hedge from a cautious start, on squashed regrets. It has no guarantee."""
-
-    def init(self, legal: Tensor, context: Tensor | None = None) -> LogitState:
-        check_legal(legal)
-        return LogitState(legal, cautious_logits(legal.shape[-1]).expand(legal.shape))
-
-    def strategy(self, state: LogitState) -> Tensor:
-        return masked_softmax(state.logits, state.legal)
-
-    def observe(self, state: LogitState, reward: Tensor) -> LogitState:
-        instant = instant_regret(self.strategy(state), legal_reward(reward, state.legal), state.legal)
-        return replace(state, logits=state.logits + 2 * 0.3 * (instant / 0.3).asinh())
-
-
-class AlwaysCheck:
-    """Learns nothing. It shows how much of a result is only caution."""
-
-    def init(self, legal: Tensor, context: Tensor | None = None) -> Tensor:
-        return torch.eye(legal.shape[-1])[0].expand(legal.shape)
-
-    def strategy(self, state: Tensor) -> Tensor:
-        return state
-
-    def observe(self, state: Tensor, reward: Tensor) -> Tensor:
-        return state
-
-
-BASELINES: dict[str, type[Minimizer]] = {"tuned-hedge": TunedHedge, "always-check": AlwaysCheck}
 
 
 @dataclass(frozen=True)
@@ -80,6 +43,7 @@ class RiverNetwork(Network):
     outlasts_horizon = True
 
     def __init__(self, actions: int, features: int, hidden: int, horizon: int) -> None:
+        features = max(features, 2)
         super().__init__(actions, features)
         self.horizon = horizon
         self.traits = nn.Linear(features - 1, hidden)
@@ -97,13 +61,13 @@ class RiverNetwork(Network):
     def start(self, context: Tensor) -> _Memory:
         weight, features = context[..., :1], context[..., 1:]
         traits = self.traits(features)
-        logits = cautious_logits(self.actions).to(self.home) + 2 * self.opening(
+        logits = cautious_logits(self.actions).to(self.placement) + 2 * self.opening(
             torch.cat([traits.tanh(), features], -1)
         )
         zeros = torch.zeros_like(logits)
         return _Memory(weight, traits.unsqueeze(-2) + self.action_traits, logits, zeros, zeros, zeros)
 
-    def forward(self, seen: Seen, memory: _Memory) -> tuple[Tensor, _Memory]:
+    def forward(self, seen: Observation, memory: _Memory) -> tuple[Tensor, _Memory]:
         if not seen.steps:
             return memory.logits, memory
         fade = min(1.0, self.horizon / seen.steps)
@@ -125,7 +89,7 @@ class RiverNetwork(Network):
         logits = (logits - logits.amax(-1, keepdim=True)).clamp(min=_DEEPEST_LOGIT)
         return logits + fade**0.5 * nudge, replace(memory, logits=logits)
 
-    def _signals(self, seen: Seen, memory: _Memory, instant: Tensor, size: Tensor) -> Tensor:
+    def _signals(self, seen: Observation, memory: _Memory, instant: Tensor, size: Tensor) -> Tensor:
         """[..., hands, actions, _SIGNALS], each of about unit size."""
         played, usually = memory.weight * seen.strategy + 1e-20, memory.weight * memory.usual + 1e-20
         mass, usual_mass = played.sum(-2, keepdim=True), usually.sum(-2, keepdim=True)

@@ -1,16 +1,25 @@
 """Self-play on a game in sequence form, with one local minimizer at every decision point."""
 
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from l2r.games.sequence import Floats, Game
+from l2r.arrays import Floats
+from l2r.errors import InputError
+from l2r.games.context import decision_context
+from l2r.games.sequence import Game
 from l2r.games.spaces import Space, Spaces
 from l2r.minimizers.classical import Rule
 from l2r.minimizers.options import Descent
 from l2r.solvers import scores, tree_passes
+from l2r.solvers.plugged import plug
 from l2r.solvers.tree_passes import DESCENT, HEDGE, MATCHING, Player
+
+if TYPE_CHECKING:
+    from l2r.minimizers.base import Minimizer
+
+MAX_SLOTS = 20_000_000  # one player's decision points × the most actions at any of them
 
 
 class SelfPlay:
@@ -61,6 +70,29 @@ class Learner(Protocol):
 
     def learn(self, player: Player) -> None:
         """From `player.reward`, which it may overwrite."""
+
+
+class LocalMinimizers:
+    """Any minimizer as a `Learner`. It is called once per iteration, with the player's decision points as the batch."""
+
+    def __init__(self, game: Game, who: int, minimizer: "Minimizer") -> None:
+        treeplex = game.players[who]
+        if treeplex.points * int(treeplex.widths.max(initial=0)) > MAX_SLOTS:
+            cause = f"{game.name} has more than {MAX_SLOTS:,} information sets × actions, the limit for this minimizer"
+            raise InputError(f"{cause}; use a classical algorithm")
+        self._legal, self._plugged = treeplex.legal, None
+        if treeplex.points:
+            reads_context = getattr(minimizer, "reads_decision_context", False)
+            self._plugged = plug(minimizer, self._legal, decision_context(game, who) if reads_context else None)
+
+    def weights(self) -> Floats:
+        return np.concatenate([[1.0], self._plugged.strategy()[self._legal] if self._plugged else []])
+
+    def learn(self, player: Player) -> None:
+        if self._plugged:
+            reward = np.zeros(self._legal.shape)
+            reward[self._legal] = player.reward[1:]
+            self._plugged.observe(reward)
 
 
 class PluggedSelfPlay(SelfPlay):

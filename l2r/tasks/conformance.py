@@ -64,7 +64,7 @@ def _played(task: Task, bounds: tuple[float, float] | None = None) -> Tensor:
         _require(
             bounds[0] - slack <= low and high <= bounds[1] + slack, f"rewards run from {low:g} to {high:g}, {stated}"
         )
-    if not task._is_slow_to_score:
+    if not task.is_slow_to_score:
         score = task.exploitability(strategies.double().mean(0))
         _require(
             isinstance(score, Tensor) and score.shape == task.legal.shape[:1], "exploitability must be a tensor [games]"

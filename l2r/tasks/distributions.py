@@ -1,12 +1,8 @@
-"""Turns `--dist` and the `game` options into a distribution."""
+"""Turns a name, a path, module:factory, a function or an object, and the `game` options, into a distribution."""
 
-import importlib
 import inspect
 import os
-import re
-import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,31 +12,72 @@ import numpy as np
 from l2r.calls import called
 from l2r.errors import InputError
 from l2r.formats.games import load_game
+from l2r.games.sequence import Game
 from l2r.storage import DISTRIBUTIONS
 from l2r.tasks.folder import folder_of_games, read_payoffs
 from l2r.tasks.matrices import NoisyMatrix, require_level, rock_paper_scissors, uniform_matrix
-from l2r.tasks.selfplay_games import MatrixSelfPlay, PerturbedGame
+from l2r.tasks.selfplay_games import SELF_PLAY, MatrixSelfPlay, PerturbedGame, SelfPlay
 from l2r.tasks.task import Distribution
+from l2r.user_code import imported, parameters, reporting
+from l2r.user_code import is_code as is_code
+from l2r.user_code import name_of as name_of
 
 Factory = Callable[..., Distribution]
+Source = str | os.PathLike[str] | Distribution | Callable[..., Any]
+
+_BUILT_IN: dict[str, Factory | str] = {  # those that are slow to import are named as module:factory
+    "rps_fixed": lambda strays=0.0: rock_paper_scissors(0.0, strays),
+    "rps_sampled": rock_paper_scissors,
+    "uniform_matrix": uniform_matrix,
+    "river_fixed": "l2r.tasks.rivers:FixedRiver",
+    "river_sampled": "l2r.tasks.rivers:SampledRivers",
+    "river_typed": "l2r.tasks.rivers:TypedRivers",
+    "rps_selfplay": lambda noise=1.0: MatrixSelfPlay(rock_paper_scissors(noise)),
+    "leduc_selfplay": lambda chance_noise=0.3: PerturbedGame(load_game("leduc_poker"), chance_noise),
+    "postflop_selfplay": "l2r.tasks.postflop:PostflopSelfPlay",
+    "tree_selfplay": "l2r.tasks.trees:TreeSelfPlay",
+}
 
 
-def is_code(name: str) -> bool:
-    """Whether the name is module:factory. Only a name from the command line may be imported, never one from a file."""
-    return bool(re.fullmatch(r"[\w.]+:\w+", name))
+class Sampled(Distribution):
+    """A plain function of `rng`."""
+
+    def __init__(self, function: Callable[..., Any], /, **options: Any) -> None:
+        self._function, self._options = function, options
+
+    def sample(self, rng: np.random.Generator) -> Any:
+        return self._function(rng, **self._options)
 
 
-def distribution(name: str, options: Mapping[str, Any], trusted: bool = False) -> Distribution:
-    """`trusted` says that the user typed this name."""
-    if is_code(name) and not trusted:
+def distribution(source: Source, options: Mapping[str, Any], trusted: bool = False) -> Distribution:
+    """`trusted` says that the user typed this name. The option `selfplay` suits every distribution of matrices."""
+    name, options = name_of(source), dict(options)
+    if is_code(source) and not trusted:
         raise InputError(f"{name} is code, which no file may run; if you trust it, add --dist {name}")
-    with blaming(name):
-        factory = _imported(name) if is_code(name) else _factory(name)
+    with reporting(source):
+        factory = _factory(source, options)
+        selfplay = False if "selfplay" in parameters(factory) else options.pop("selfplay", False)
+        if not isinstance(selfplay, bool):
+            raise InputError(f"the game option selfplay must be true or false, not {selfplay!r}")
         _check_options(name, inspect.signature(factory), options)
         made = factory(**options)
-    if not isinstance(made, Distribution):
-        raise InputError(f"{name} returned a {type(made).__name__}; return an instance of an l2r.Distribution")
-    return made
+        if inspect.isfunction(made):
+            made = Sampled(made)
+        if not isinstance(made, Distribution):
+            mend = "return an instance of an l2r.Distribution, or take `rng` and return one game"
+            raise InputError(f"{name} returned a {type(made).__name__}; {mend}")
+        return _with_opponent(name, made, selfplay)
+
+
+def _with_opponent(name: str, games: Distribution, selfplay: bool) -> Distribution:
+    """Trees are always self-play. Matrices meet a best responder, unless `selfplay` is set."""
+    if type(games).task is not Distribution.task:
+        if selfplay and games.task_kind.name != SELF_PLAY.name:
+            raise InputError(f"{name} defines its own task, so it cannot be put in self-play; leave selfplay out")
+        return games
+    if isinstance(games.sample(np.random.default_rng(0)), Game):
+        return SelfPlay(games)
+    return MatrixSelfPlay(games) if selfplay else games
 
 
 def _check_options(name: str, signature: inspect.Signature, options: Mapping[str, Any]) -> None:
@@ -55,25 +92,29 @@ def _check_options(name: str, signature: inspect.Signature, options: Mapping[str
             raise InputError(f"the game option {key} must be true or false, not {options[key]!r}")
 
 
-@contextmanager
-def blaming(name: str) -> Iterator[None]:
-    """An exception in a user's own distribution becomes one line that says where it rose."""
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
-        if not is_code(name):
-            raise
-        frames = [frame for frame in inspect.trace(0) if Path(__file__).parents[1] not in Path(frame.filename).parents]
-        own = [frame for frame in frames if "site-packages" not in frame.filename and "<" not in frame.filename]
-        place = f" at {Path(own[-1].filename).name}, line {own[-1].lineno}" if own else ""
-        raise InputError(f"{name} raised {type(error).__name__}{place}: {error}") from error
+def _factory(source: Source, options: Mapping[str, Any]) -> Factory:
+    if isinstance(source, str | os.PathLike) and not is_code(source):
+        return _named(os.fspath(source))
+    given = imported(source) if isinstance(source, str) else source
+    if isinstance(given, Distribution):
+        return lambda: given
+    if not callable(given):
+        raise InputError(f"dist must be a name, a path, an l2r.Distribution or a function of rng, not {given!r:.60}")
+    first, *others = [*inspect.signature(given).parameters.values()] or [None]
+    if first is None or isinstance(given, type) or first.name in options:
+        return given
+    if first.name != "rng" and (first.default is not first.empty or first.kind > first.POSITIONAL_OR_KEYWORD):
+        return given
+    if first.name != "rng" and isinstance(source, str):  # a factory whose option was left out
+        return given
+    sampled: Any = partial(Sampled, given)
+    sampled.__signature__ = inspect.Signature(others)  # type: ignore[arg-type]
+    return sampled
 
 
-def _factory(name: str) -> Factory:
-    if name in DISTRIBUTIONS:
-        return _built_in(name)
+def _named(name: str) -> Factory:
+    if factory := _BUILT_IN.get(name):
+        return imported(factory) if isinstance(factory, str) else factory
     if os.path.isdir(name):
         return partial(folder_of_games, Path(name))
     if os.path.isfile(name) and Path(name).suffix.lower() != ".efg":
@@ -86,32 +127,6 @@ def _factory(name: str) -> Factory:
     raise InputError(f"unknown distribution {name!r}; choose from {', '.join(DISTRIBUTIONS)}, or give {others}")
 
 
-def _built_in(name: str) -> Factory:
-    if name.startswith("river"):
-        from l2r.tasks import rivers  # numba is slow to import
-
-        return {"river_fixed": rivers.FixedRiver, "river_typed": rivers.TypedRivers}.get(name, rivers.SampledRivers)
-    factories: dict[str, Factory] = {
-        "rps_fixed": lambda strays=0.0: rock_paper_scissors(0.0, strays),
-        "rps_sampled": rock_paper_scissors,
-        "uniform_matrix": uniform_matrix,
-        "rps_selfplay": lambda noise=1.0: MatrixSelfPlay(rock_paper_scissors(noise)),
-        "leduc_selfplay": lambda chance_noise=0.3: PerturbedGame(load_game("leduc_poker"), chance_noise),
-    }
-    return factories[name]
-
-
-def _noisy_file(path: Path, noise: float = 0.0, strays: float = 0.0, selfplay: bool = False) -> Distribution:
+def _noisy_file(path: Path, noise: float = 0.0, strays: float = 0.0) -> Distribution:
     payoff = read_payoffs(path)
-    matrices = NoisyMatrix(payoff, np.full(payoff.shape, require_level("noise", noise)), strays)
-    return MatrixSelfPlay(matrices) if selfplay else matrices
-
-
-def _imported(name: str) -> Factory:
-    module, _, attribute = name.partition(":")
-    if os.getcwd() not in sys.path:
-        sys.path.insert(0, os.getcwd())  # as `python -m` does
-    factory = getattr(importlib.import_module(module), attribute, None)
-    if not callable(factory):
-        raise InputError(f"the module {module} has no function or class {attribute}; check the name after the colon")
-    return factory
+    return NoisyMatrix(payoff, np.full(payoff.shape, require_level("noise", noise)), strays)

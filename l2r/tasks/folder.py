@@ -25,12 +25,12 @@ class _Split(Distribution):
     def sample(self, rng: np.random.Generator) -> Any:
         return self._training[int(rng.integers(len(self._training)))]
 
-    def _pool(self) -> Sequence[Any]:
+    def held_out_pool(self) -> Sequence[Any]:
         return self._held_out
 
 
 class _Matrices(_Split):
-    def _shape(self, game: Any) -> Hashable:
+    def batch_key(self, game: Any) -> Hashable:
         return game.shape
 
 

@@ -27,7 +27,7 @@ class NoisyMatrix(Distribution):
         if require_level("strays", self.strays) >= 1:
             raise InputError(f"strays must be a share below 1, not {self.strays!r}")
 
-    def _pool(self) -> list[Floats] | None:
+    def held_out_pool(self) -> list[Floats] | None:
         return None if self.reach.any() else [self.centre]
 
     def sample(self, rng: np.random.Generator) -> Floats:

@@ -7,19 +7,19 @@ from functools import cached_property
 import numpy as np
 
 from l2r.errors import InputError, require_count, require_positive
+from l2r.networks import table
 from l2r.poker.betting import DEFAULT_SIZES, BettingTree, betting_tree
 from l2r.poker.cards import COMBOS
 from l2r.poker.ranges import parse_range
 from l2r.poker.spot import Array, RiverSpot, river_spot
 from l2r.poker.value_function import MAX_VALUE_ITERATIONS
 from l2r.tasks.search import SCORING_GAP, VALUE_ITERATIONS, RiverTask
-from l2r.tasks.task import Distribution, Setting
+from l2r.tasks.task import Distribution, TaskKind
 
 HANDS = 1081
-RIVER_ROOT = Setting(
-    name="the river's root",
+RIVER_ROOT = TaskKind(
+    name=table.RIVER_ROOT,
     recipe="river_sampled",
-    networks=("river", "lstm", "guided"),
     averagings=("uniform", "quadratic"),
     baselines=("rm", "prm", "rm+", "prm+", "always-check", "tuned-hedge"),
     games=32,
@@ -53,7 +53,7 @@ class SampledRivers(Distribution):
     training_hands: int = HANDS  # fewer make training games cheaper; held-out games always have them all
 
     unit = "chips"
-    _setting = RIVER_ROOT
+    task_kind = RIVER_ROOT
 
     def __post_init__(self) -> None:
         require_count("value_iterations", self.value_iterations, MAX_VALUE_ITERATIONS)
@@ -76,10 +76,10 @@ class SampledRivers(Distribution):
     def task(self, games: Sequence[RiverSpot]) -> RiverTask:
         return RiverTask(games, self.value_iterations, self.warm, self.scoring_gap)
 
-    def _shape(self, game: RiverSpot) -> Hashable:
+    def batch_key(self, game: RiverSpot) -> Hashable:
         return len(game.combos)
 
-    def _size(self, game: RiverSpot) -> int:
+    def game_size(self, game: RiverSpot) -> int:
         return len(game.combos) * (2 * len(game.tree.nodes) + 200)
 
 
@@ -89,7 +89,7 @@ class FixedRiver(SampledRivers):
 
     deal: int = 2  # the first in which always checking is not already optimal
 
-    def _pool(self) -> list[RiverSpot]:
+    def held_out_pool(self) -> list[RiverSpot]:
         return [self.held_out(np.random.default_rng())]
 
     def held_out(self, rng: np.random.Generator) -> RiverSpot:

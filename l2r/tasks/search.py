@@ -27,7 +27,7 @@ _MOST_SOLVING_ITERATIONS = 20_000
 class RiverTask(Task):
     """The spots share a betting tree and a number of hands. A strategy is [games, hands, actions]."""
 
-    _is_slow_to_score = True
+    is_slow_to_score = True
 
     def __init__(
         self,
@@ -38,9 +38,10 @@ class RiverTask(Task):
     ) -> None:
         self._spots, self._iterations, self._warm, self._gap = spots, iterations, warm, gap
         self._subgames = [Subgames(spot) for spot in spots]
-        self._pot, self._labels = spots[0].tree.pot, root_labels(spots[0].tree)
+        self._pot, self.action_labels = spots[0].tree.pot, root_labels(spots[0].tree)
+        self.resolution = gap * self._pot / 2
         self.context = torch.tensor(np.stack([hand_context(spot) for spot in spots]), dtype=torch.float32)
-        self.legal = torch.ones(*self.context.shape[:2], len(self._labels), dtype=torch.bool)
+        self.legal = torch.ones(*self.context.shape[:2], len(self.action_labels), dtype=torch.bool)
 
     def reward(self, strategy: Tensor) -> Tensor:
         def values(subgames: Subgames, root: Array) -> Array:
@@ -66,19 +67,19 @@ class RiverTask(Task):
 
         return on_all_cores(value, self._spots)
 
-    def _loss(self, average: Tensor) -> Tensor:
+    def training_loss(self, average: Tensor) -> Tensor:
         def estimate(subgames: Subgames, root: Array) -> float:
             return subgames.estimate(root, _LOSS_ITERATIONS)
 
         return -torch.tensor(on_all_cores(estimate, self._subgames, _roots(average)), dtype=torch.float64) / self._pot
 
-    def _importance(self) -> Tensor:
+    def decision_weights(self) -> Tensor:
         return torch.tensor(np.stack([spot.ranges[0] for spot in self._spots]), dtype=torch.float32)
 
-    def _begin(self, minimizer: Minimizer) -> tuple[Minimizer, Any]:
+    def begin_play(self, minimizer: Minimizer) -> tuple[Minimizer, Any]:
         for subgames in self._subgames:
             subgames.forget()
-        return super()._begin(minimizer)
+        return super().begin_play(minimizer)
 
 
 def _roots(strategy: Tensor) -> Array:

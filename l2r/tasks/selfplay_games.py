@@ -2,41 +2,42 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from l2r.errors import InputError
 from l2r.games.matrix import matrix_game
 from l2r.games.sequence import CHANCE, TERMINAL, Floats, Game
-from l2r.minimizers.classical import RULES
+from l2r.networks import table
 from l2r.tasks.matrices import require_level
 from l2r.tasks.selfplay_task import SelfPlayTask
-from l2r.tasks.task import Distribution, Setting
+from l2r.tasks.task import Distribution, TaskKind, stack_matrices
 
-SELF_PLAY = Setting(
-    name="self-play",
+SELF_PLAY = TaskKind(
+    name=table.SELF_PLAY,
     recipe="leduc_selfplay",
-    networks=("selfplay",),
     averagings=("own",),
-    baselines=tuple(RULES),
     games=64,
     horizon=1024,
     score_ratio=2**0.5,
-    yardsticks=("rm", "prm", "rm+", "dcfr+"),
+    logged_baselines=("rm", "prm", "rm+", "dcfr+"),
 )
 MAX_CHANCE_NOISE = 10
 
 
 class SelfPlayDistribution(Distribution):
-    _setting = SELF_PLAY
+    """Its games are trees, as `load_game` returns them, and both players learn."""
+
+    task_kind = SELF_PLAY
 
     def task(self, games: Sequence[Game]) -> SelfPlayTask:
         return SelfPlayTask(games)
 
-    def _shape(self, game: Game) -> Hashable:
+    def batch_key(self, game: Game) -> Hashable:
         return game.players
 
-    def _size(self, game: Game) -> int:
+    def game_size(self, game: Game) -> int:
         return 8 * len(game.nodes.parent) if isinstance(game, Game) else 8 * np.size(game)
 
 
@@ -59,7 +60,7 @@ class PerturbedGame(SelfPlayDistribution):
         if self.chance_noise and CHANCE not in self.game.nodes.player:
             raise InputError(f"{self.game.name} has no chance to perturb; use noise, which moves the payoffs")
 
-    def _pool(self) -> list[Game] | None:
+    def held_out_pool(self) -> list[Game] | None:
         return None if self.chance_noise or self.noise else [self.game]
 
     def sample(self, rng: np.random.Generator) -> Game:
@@ -73,29 +74,34 @@ class PerturbedGame(SelfPlayDistribution):
         return replace(self.game, nodes=replace(nodes, probability=probability, payoff=payoff))
 
 
-class MatrixSelfPlay(SelfPlayDistribution):
-    """The games of a distribution of matrices, with both players learning."""
+class SelfPlay(SelfPlayDistribution):
+    """The game trees of another distribution, with both players learning."""
 
-    _setting = replace(SELF_PLAY, recipe="rps_selfplay", games=256)
+    def __init__(self, games: Distribution) -> None:
+        self._games, self.unit = games, games.unit
 
-    def __init__(self, matrices: Distribution) -> None:
-        self._matrices = matrices
+    def held_out_pool(self) -> Sequence[Any] | None:
+        return self._games.held_out_pool()
 
-    def _pool(self) -> Sequence[Floats] | None:
-        return self._matrices._pool()
+    def sample(self, rng: np.random.Generator) -> Any:
+        return self._games.sample(rng)
 
-    def sample(self, rng: np.random.Generator) -> Floats:
-        return self._matrices.sample(rng)
+    def held_out(self, rng: np.random.Generator) -> Any:
+        return self._games.held_out(rng)
 
-    def held_out(self, rng: np.random.Generator) -> Floats:
-        return self._matrices.held_out(rng)
+
+class MatrixSelfPlay(SelfPlay):
+    """The matrices of another distribution, with both players learning."""
+
+    task_kind = replace(SELF_PLAY, recipe="rps_selfplay", games=256)
 
     def task(self, games: Sequence[Floats]) -> SelfPlayTask:  # type: ignore[override]
+        games = list(stack_matrices(games).numpy())
         rows, columns = ([str(action) for action in range(size)] for size in games[0].shape)
         tree = matrix_game(games[0], rows, columns)
         inner = tree.nodes.payoff[: -games[0].size]  # the cells are the last nodes
         payoffs = (np.concatenate([inner, game.ravel()]) for game in games)
         return SelfPlayTask([replace(tree, nodes=replace(tree.nodes, payoff=payoff)) for payoff in payoffs])
 
-    def _shape(self, game: Floats) -> Hashable:  # type: ignore[override]
-        return game.shape
+    def batch_key(self, game: Floats) -> Hashable:  # type: ignore[override]
+        return np.shape(game)

@@ -70,20 +70,20 @@ class SelfPlayTask(Task):
             -1, self._sequences[who], earned, alpha=1 - 2 * who
         )
 
-    def _loss(self, average: Tensor) -> Tensor:
+    def training_loss(self, average: Tensor) -> Tensor:
         return (self.exploitability(average) + _NEGLIGIBLE * self._spreads).log()
 
-    def _external_regret(self, strategies: Tensor, rewards: Tensor) -> Tensor:
+    def external_regret(self, strategies: Tensor, rewards: Tensor) -> Tensor:
         best = map(Laminar.best_value, self._responders, rewards.sum(0).split(self._sizes, -1))
         return sum(best) - (strategies * rewards).sum((0, -1))
 
-    def _begin(self, minimizer: Minimizer) -> tuple[Any, _Turn]:
+    def begin_play(self, minimizer: Minimizer) -> tuple[Any, _Turn]:
         players = [Laminar(responder.treeplex, minimizer) for responder in self._responders]
         contexts = self.contexts if getattr(minimizer, "reads_decision_context", False) else [None, None]
         first, second = map(Laminar.init, players, self.legal.split(self._sizes, -1), contexts)
         return _BothPlayers(players), _Turn((first, second), (players[0].strategy(first), players[1].strategy(second)))
 
-    def _step(self, minimizer: Any, state: _Turn, strategy: Tensor) -> tuple[_Turn, Tensor]:
+    def play_step(self, minimizer: Any, state: _Turn, strategy: Tensor) -> tuple[_Turn, Tensor]:
         states, plans, rewards = list(state.states), list(state.plans), []
         for who, player in enumerate(minimizer.players):
             rewards.append(self._reward(who, plans[1 - who]))

@@ -12,33 +12,24 @@ from torch import Tensor
 from l2r.errors import InputError
 from l2r.minimizers.base import Minimizer, instant_regret
 from l2r.minimizers.classical import RULES
+from l2r.networks import table
 
 
 @dataclass(frozen=True)
-class Setting:
+class TaskKind:
     """How one kind of task is trained and evaluated when the user does not say."""
 
-    name: str
-    recipe: str  # the shipped config that fills the gaps in a user's own
-    networks: tuple[str, ...]
-    averagings: tuple[str, ...]
-    baselines: tuple[str, ...]
-    games: int
-    horizon: int
-    score_ratio: float  # between the steps at which the average is scored
-    yardsticks: tuple[str, ...] = ("rm", "prm")  # the baselines that are always shown, in TensorBoard too
+    name: str  # a checkpoint plays only the kind that it was trained for
+    recipe: str = "rps_sampled"  # the shipped config that fills the gaps in a user's own
+    averagings: tuple[str, ...] = ("uniform", "linear")  # validation uses the first
+    baselines: tuple[str, ...] = tuple(RULES)
+    games: int = 256  # in an evaluation
+    horizon: int = 4096  # of an evaluation
+    score_ratio: float = 2**0.25  # between the steps at which the average is scored
+    logged_baselines: tuple[str, ...] = ("rm", "prm")  # always shown, beside the strongest
 
 
-ONE_DECISION = Setting(
-    name="one decision",
-    recipe="rps_sampled",
-    networks=("lstm", "guided"),
-    averagings=("uniform", "linear"),
-    baselines=tuple(RULES),
-    games=256,
-    horizon=4096,
-    score_ratio=2**0.25,
-)
+ONE_DECISION = TaskKind(table.ONE_DECISION)
 
 
 class Task:
@@ -46,46 +37,47 @@ class Task:
 
     legal: Tensor  # bool [games, ..., actions]
     context: Tensor | None = None  # [games, ..., features]
+    action_labels: tuple[str, ...] = ()  # what the actions mean, if a checkpoint should fit no others
+    is_slow_to_score: bool = False  # the checks before training then leave `exploitability` out
+    resolution: float = 0.0  # the least exploitability that the scoring can tell from zero
 
     def reward(self, strategy: Tensor) -> Tensor:
         """The environment's answer, of the strategy's shape."""
         raise NotImplementedError(f"{type(self).__name__} must define reward(strategy)")
 
     def exploitability(self, strategy: Tensor) -> Tensor:
-        """[games]"""
+        """How far each game's strategy falls short of an optimal one: [games]."""
         raise NotImplementedError(f"{type(self).__name__} must define exploitability(strategy)")
 
-    # Training and the unroll use the rest, which only the river and self-play override.
-
-    _labels: tuple[str, ...] = ()  # what the actions mean, if a checkpoint should fit no others
-    _is_slow_to_score = False
-
-    def _loss(self, average: Tensor) -> Tensor:
-        """[games]: rises with exploitability. It may be off by a constant for each game, if that is cheaper."""
+    def training_loss(self, average: Tensor) -> Tensor:
+        """The exploitability loss: [games]. Anything that rises with exploitability will do, if it is cheaper."""
         return self.exploitability(average)
 
-    def _external_regret(self, strategies: Tensor, rewards: Tensor) -> Tensor:
-        """[games], from [steps, games, ..., actions]."""
+    def external_regret(self, strategies: Tensor, rewards: Tensor) -> Tensor:
+        """The regret loss: [games], from two tensors [steps, games, ..., actions]."""
         regret = instant_regret(strategies, rewards, self.legal).sum(0).masked_fill(~self.legal, -torch.inf).amax(-1)
-        return (regret * self._importance()).reshape(len(regret), -1).sum(1)
+        return (regret * self.decision_weights()).reshape(len(regret), -1).sum(1)
 
-    def _importance(self) -> Tensor | float:
-        """Each decision's share of its game."""
+    def decision_weights(self) -> Tensor | float:
+        """Each decision's share of its game's regret: [games, ...], or one number for all."""
         return 1 / self.legal[0, ..., 0].numel()
 
-    def _begin(self, minimizer: Minimizer) -> tuple[Minimizer, Any]:
+    def begin_play(self, minimizer: Minimizer) -> tuple[Minimizer, Any]:
+        """What will play, and its first state. A task that keeps state of its own resets it here."""
         return minimizer, minimizer.init(self.legal, self.context)
 
-    def _step(self, minimizer: Minimizer, state: Any, strategy: Tensor) -> tuple[Any, Tensor]:
+    def play_step(self, minimizer: Minimizer, state: Any, strategy: Tensor) -> tuple[Any, Tensor]:
+        """The next state, and the reward that `strategy` met."""
         reward = self.reward(strategy.detach())  # the paper's stop-gradient: the environment is a black box
         return minimizer.observe(state, reward), reward
 
 
 class Distribution:
-    """Subclasses define `sample`. That is all for matrix games; other games define `task` too."""
+    """Subclasses define `sample`. That is all for matrices and game trees; other games define `task` too."""
 
     unit: str = "payoff"
     bounds: tuple[float, float] | None = None  # the lowest and the highest reward, checked before training
+    task_kind: TaskKind = ONE_DECISION
 
     def sample(self, rng: np.random.Generator) -> Any:
         """One game to train on, drawn with `rng` alone. By default a matrix of the row player's payoffs."""
@@ -96,21 +88,18 @@ class Distribution:
         return self.sample(rng)
 
     def task(self, games: Sequence[Any]) -> Task:
+        """The games as one batch. By default the row player meets a best responder."""
         return MatrixTask(games)
 
-    # The rest serves the built-in distributions.
-
-    _setting = ONE_DECISION
-
-    def _pool(self) -> Sequence[Any] | None:
+    def held_out_pool(self) -> Sequence[Any] | None:
         """All the held-out games, if they are finitely many. Repeating them would fake a narrow interval."""
         return None
 
-    def _shape(self, game: Any) -> Hashable:
-        """Games of one shape can share a task."""
+    def batch_key(self, game: Any) -> Hashable:
+        """Games with equal keys are played together, in one task."""
         return None
 
-    def _size(self, game: Any) -> int:
+    def game_size(self, game: Any) -> int:
         """About how many 8-byte numbers the game takes while it is played."""
         return 6 * game.size if isinstance(game, np.ndarray) else 1
 
@@ -122,11 +111,11 @@ TRAINING, VALIDATION, EVALUATION = range(3)
 def draw(distribution: Distribution, count: int, purpose: int, *seeds: int) -> list[Any]:
     """Each purpose has random streams of its own, so no seed can make evaluation meet a training game."""
     rng = np.random.default_rng(np.random.SeedSequence(seeds, spawn_key=[purpose]))
-    if purpose != TRAINING and (pool := distribution._pool()):
+    if purpose != TRAINING and (pool := distribution.held_out_pool()):
         return [pool[index] for index in rng.permutation(len(pool))[:count]]
     sample = distribution.sample if purpose == TRAINING else distribution.held_out
     first = sample(rng)
-    if count * (size := distribution._size(first)) > MAX_BATCH:
+    if count * (size := distribution.game_size(first)) > MAX_BATCH:
         cause = f"{count:,} of these games would take more than the limit of {MAX_BATCH * 8 / 2**30:g} GiB"
         raise InputError(f"{cause}; ask for at most {MAX_BATCH // size:,} games at once")
     return [first, *(sample(rng) for _ in range(count - 1))]
@@ -135,7 +124,7 @@ def draw(distribution: Distribution, count: int, purpose: int, *seeds: int) -> l
 def tasks_of(distribution: Distribution, games: Sequence[Any]) -> list[Task]:
     by_shape: dict[Hashable, list[Any]] = {}
     for game in games:
-        by_shape.setdefault(distribution._shape(game), []).append(game)
+        by_shape.setdefault(distribution.batch_key(game), []).append(game)
     return [distribution.task(batch) for batch in by_shape.values()]
 
 
@@ -153,9 +142,9 @@ class MatrixTask(Task):
         return columns[self._games, (columns * strategy[:, None]).sum(-1).argmin(-1)]
 
     def exploitability(self, strategy: Tensor) -> Tensor:
-        return (self._values + self._loss(strategy)).clamp(min=0)
+        return (self._values + self.training_loss(strategy)).clamp(min=0)
 
-    def _loss(self, average: Tensor) -> Tensor:
+    def training_loss(self, average: Tensor) -> Tensor:
         return -(self._columns * average[:, None]).sum(-1).amin(-1)
 
     @cached_property

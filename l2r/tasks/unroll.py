@@ -15,10 +15,10 @@ AVERAGINGS = (*_POWERS, "own")
 
 def unroll(minimizer: Minimizer, task: Task, steps: int) -> Iterator[tuple[Tensor, Tensor]]:
     """Each step's strategy and reward, both [games, ..., actions]."""
-    minimizer, state = task._begin(minimizer)
+    minimizer, state = task.begin_play(minimizer)
     for _ in range(steps):
         strategy = minimizer.strategy(state)
-        state, reward = task._step(minimizer, state, strategy)
+        state, reward = task.play_step(minimizer, state, strategy)
         yield strategy, reward
 
 

@@ -1,170 +1,164 @@
-"""Learned minimizers on disk: safetensors with JSON metadata, so that loading one never runs code."""
+"""Learned minimizers: built from a config, saved and loaded. A file never chooses code to run."""
 
-import json
 import os
-import zlib
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import safetensors.torch
 import torch
-from safetensors import SafetensorError
-from torch import Tensor
+from torch import Tensor, nn
 
-from l2r.errors import InputError, require_count, require_positive
-from l2r.files import read_bytes, write_bytes
-from l2r.minimizers.classical import rule
-from l2r.minimizers.learned import NOA, NPRM, Network
-from l2r.networks.lstm import LSTM
-from l2r.networks.river import RiverNetwork
-from l2r.storage import FORMAT_VERSION, check_version, find_checkpoint
+from l2r.errors import InputError
+from l2r.minimizers.base import Minimizer
+from l2r.minimizers.learned import NOA, NPRM
+from l2r.networks.base import Network
+from l2r.networks.table import NETWORKS
+from l2r.storage import find_checkpoint
+from l2r.training.compatibility import Compatibility
 from l2r.training.config import Config, make_config
+from l2r.training.weights_file import damaged, read_weights_file, write_weights_file
+from l2r.user_code import imported, is_code, name_of, parameters, reporting
 
 MAX_WEIGHTS = 16_000_000  # with Adam's two moments, that fills three quarters of the largest file
-MAX_WIDTH = 1_000_000
-Learned = Any  # a torch module that is also a Minimizer
-
-
-@dataclass(frozen=True)
-class Fit:
-    """What a minimizer was trained to play."""
-
-    setting: str
-    actions: int  # of a decision; in self-play, of the whole game
-    features: int  # of context
-    labels: list[str] = field(default_factory=list)  # the actions' meanings, where they have any
-    shift: float = 0.0  # these two bring the rewards to the size that the recipes are tuned for
-    scale: float = 1.0
-
-    def __post_init__(self) -> None:
-        require_count("the number of actions", self.actions, MAX_WIDTH)
-        require_count("the number of context features", self.features, MAX_WIDTH, least=0)
-        require_positive("the rewards' scale", self.scale)
-        require_positive("the rewards' shift", abs(self.shift) + 1)
-
-    def require(self, setting: str, labels: Sequence[str]) -> None:
-        """The minimizer itself checks the numbers of actions and features."""
-        if setting != self.setting:
-            cause = f"the checkpoint was trained for {self.setting}, and this is {setting}"
-            raise InputError(f"{cause}; choose one from `l2r list` that fits, or train one")
-        if list(labels) != self.labels:
-            cause = f"the checkpoint was trained for the root actions {', '.join(self.labels)}"
-            raise InputError(f"{cause}, and this spot has {', '.join(labels)}; use those bets, or train on yours")
+Learned = Any  # a torch module that is also a Minimizer, with the `config` and `compatibility` that it was built from
+NetworkFactory = Callable[..., Network]
 
 
 @dataclass(frozen=True)
 class Checkpoint:
     config: Config
-    fit: Fit
+    compatibility: Compatibility
     weights: dict[str, Tensor]
     epoch: int = 0
     best_score: float | None = None  # the lowest validation exploitability so far
     optimizer: dict[str, Tensor] = field(default_factory=dict)  # only in a run's latest checkpoint
+    network: NetworkFactory | None = None  # a user's own, which is never stored
+    seen: dict[str, list[str]] | None = None  # fingerprints of the "training" and "validation" games, where known
 
     def minimizer(self) -> Learned:
-        learned = build(self.config, self.fit)
+        learned = build(self.config, self.compatibility, self.network)
         learned.load_state_dict(self.weights)
-        learned.fit = self.fit
-        return learned.requires_grad_(False)
+        learned.checkpoint = replace(self, weights={}, optimizer={})
+        return learned.requires_grad_(False).eval()
 
 
-def load(name: str | os.PathLike[str]) -> Learned:
-    """A learned minimizer, from a shipped checkpoint's name, a checkpoint file or a run folder."""
-    return read_checkpoint(find_checkpoint(name)).minimizer()
+def load(name: str | os.PathLike[str], network: NetworkFactory | str | None = None) -> Minimizer:
+    """A learned minimizer, from a shipped checkpoint's name, a checkpoint file or a run folder.
+
+    Args:
+        network: The class that it was trained with, or its module:Class, if that is your own.
+    """
+    return read_checkpoint(find_checkpoint(name), network).minimizer()
 
 
-def build(config: Config, fit: Fit) -> Learned:
+def untrained(minimizer: Learned) -> Learned:
+    """The same design with its first weights, which shows what learning added."""
+    return build(minimizer.config, minimizer.compatibility, minimizer.own_network).requires_grad_(False).eval()
+
+
+def build(config: Config, compatibility: Compatibility, network: NetworkFactory | None = None) -> Learned:
     """With the first weights of the config's seed. The caller's random state is left alone."""
-    _shapes(config, fit)
-    with torch.random.fork_rng(devices=[]):
+    if network is None:
+        with torch.device("meta"):  # sizes from a file are checked before anything is allocated
+            _require_small(_construct(config, compatibility, None))
+    with torch.random.fork_rng(devices=[]), reporting(config.network):
         torch.default_generator.manual_seed(config.seed)
-        return _construct(config, fit)
+        learned: Learned = _construct(config, compatibility, network)
+    _require_small(learned)
+    learned.config, learned.compatibility, learned.own_network = config, compatibility, network
+    learned.fit = compatibility  # its released name
+    return learned
 
 
-def _construct(config: Config, fit: Fit) -> Learned:
-    network: Network
-    if config.network == "selfplay":
-        from l2r.networks.selfplay import SelfPlayNPRM
+def own_network(network: object) -> NetworkFactory | None:
+    """The factory that the user gave as a class or as module:Class, and None for a shipped network's name."""
+    if network is None or (isinstance(network, str) and network in NETWORKS):
+        return None
+    factory = imported(str(network)) if is_code(network) else network
+    if isinstance(factory, nn.Module) or not callable(factory):
+        raise InputError(f"network must be a subclass of l2r.Network, or its module:Class, not {name_of(network)!r}")
+    return factory
 
-        return SelfPlayNPRM(fit.actions, config.hidden, config.horizon, rule(config.successor), config.damping)
-    if config.network == "river":
-        network = RiverNetwork(fit.actions, max(fit.features, 2), config.hidden, config.horizon)
-    else:
-        network = LSTM(fit.actions, fit.features, config.hidden, config.layers, guided=config.network == "guided")
-    plus = config.algo.endswith("+")
+
+def _construct(config: Config, trained: Compatibility, own: NetworkFactory | None) -> nn.Module:
+    factory = own or imported(NETWORKS[config.network].source)
+    offered, named = {**asdict(config), "actions": trained.actions, "features": trained.features}, parameters(factory)
+    sizes = ()
+    if own and not named.keys() & {"actions", "features"}:  # it may call them anything
+        sizes, named = (trained.actions, trained.features), dict(list(named.items())[2:])
+    network = factory(*sizes, **{name: offered[name] for name in named if name in offered})
+    if not isinstance(network, Network):
+        if own:
+            raise InputError(f"{config.network} makes a {type(network).__name__}; make it a subclass of l2r.Network")
+        return network
+    plus, units = config.algo.endswith("+"), (trained.shift, trained.scale)
     if config.algo.startswith("noa"):
-        return NOA(network, plus, fit.shift, fit.scale)
-    return NPRM(network, plus, fit.shift, fit.scale, config.alpha, config.horizon, hedge=config.algo == "nprm-hedge")
+        return NOA(network, plus, *units)
+    hedge = config.algo == "nprm-hedge"
+    return NPRM(network, plus, *units, config.alpha, config.horizon, hedge, config.prediction)
 
 
-def _shapes(config: Config, fit: Fit) -> dict[str, torch.Size]:
-    """Of the weights, without allocating them."""
-    with torch.device("meta"):
-        shapes = {name: weights.shape for name, weights in _construct(config, fit).state_dict().items()}
-    if (count := sum(shape.numel() for shape in shapes.values())) > MAX_WEIGHTS:
-        raise InputError(
-            f"the network has {count:,} weights, past the limit of {MAX_WEIGHTS:,}; lower hidden or layers"
-        )
-    return shapes
+def _require_small(learned: nn.Module) -> None:
+    if (count := sum(weights.numel() for weights in learned.state_dict().values())) > MAX_WEIGHTS:
+        cause = f"the network has {count:,} weights, past the limit of {MAX_WEIGHTS:,}"
+        raise InputError(f"{cause}; lower hidden or layers")
 
 
 def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
     groups = {"weights": checkpoint.weights, "optimizer": checkpoint.optimizer}
-    tensors = {
-        f"{group}/{name}": t.detach().cpu().contiguous() for group in groups for name, t in groups[group].items()
+    arrays = {
+        f"{group}/{name}": tensor.detach().cpu().contiguous().numpy()
+        for group, tensors in groups.items()
+        for name, tensor in tensors.items()
     }
+    fit = asdict(checkpoint.compatibility)
     facts = {
-        "format_version": FORMAT_VERSION,
         "config": asdict(checkpoint.config),
-        "fit": asdict(checkpoint.fit),
+        "fit": {"setting": fit.pop("kind"), **fit},
         "epoch": checkpoint.epoch,
         "best_score": checkpoint.best_score,
+        "seen": checkpoint.seen,
     }
-    facts["checksum"] = _checksum(facts, tensors)
-    write_bytes(path, safetensors.torch.save(tensors, {"l2r": json.dumps(facts, allow_nan=False)}))
+    write_weights_file(path, facts, arrays)
 
 
-def read_checkpoint(path: Path) -> Checkpoint:
-    facts, tensors = _read_file(path)
-    check_version(facts.get("format_version"), path)
+def read_checkpoint(path: Path, network: NetworkFactory | str | None = None) -> Checkpoint:
+    """`network` is used only if the checkpoint was trained with a user's own."""
+    facts, arrays = read_weights_file(path)
+    weights, optimizer = (
+        {
+            name.removeprefix(prefix): torch.from_numpy(array)
+            for name, array in arrays.items()
+            if name.startswith(prefix)
+        }
+        for prefix in ("weights/", "optimizer/")
+    )
     try:
-        if facts.pop("checksum") != _checksum(facts, tensors):
-            raise InputError("its checksum is wrong")
-        config, fit = make_config(facts["config"]), Fit(**facts["fit"])
-        weights, optimizer = (
-            {name.removeprefix(prefix): tensor for name, tensor in tensors.items() if name.startswith(prefix)}
-            for prefix in ("weights/", "optimizer/")
+        fit = dict(facts["fit"])
+        config, trained = make_config(facts["config"]), Compatibility(fit.pop("setting"), **fit)
+        epoch, best_score, seen = facts["epoch"], facts["best_score"], facts.get("seen")
+        if not is_code(config.network):
+            with torch.device("meta"):
+                declared = _construct(config, trained, None)
+            _require_small(declared)
+            if _shapes(weights) != _shapes(declared.state_dict()):
+                raise InputError("its weights do not have the shapes that its config declares")
+            return Checkpoint(config, trained, weights, epoch, best_score, optimizer, None, seen)
+    except (InputError, KeyError, TypeError, ValueError, AttributeError) as error:
+        raise damaged(path, error if isinstance(error, InputError) else "its description is incomplete") from None
+
+    if not (own := own_network(network)):
+        raise InputError(
+            f"{path} was trained with the network {config.network}, which is code that no file may run; if you trust "
+            f"it, add --network {config.network}, or in Python use l2r.load(path, network=...)"
         )
-        if {name: tensor.shape for name, tensor in weights.items()} != _shapes(config, fit):
-            raise InputError("its weights do not have the shapes that its config declares")
-        if not all(tensor.isfinite().all() for tensor in tensors.values()):
-            raise InputError("some weights are not finite")
-        return Checkpoint(config, fit, weights, facts["epoch"], facts["best_score"], optimizer)
-    except (InputError, KeyError, TypeError, AttributeError) as error:
-        cause = error if isinstance(error, InputError) else "its description is incomplete"
-        raise InputError(f"the checkpoint {path} is damaged ({cause}); copy it again or train anew") from None
+    stored, made = _shapes(weights), _shapes(build(config, trained, own).state_dict())
+    if differing := sorted(name for name in stored.keys() | made.keys() if stored.get(name) != made.get(name)):
+        cause = f"{name_of(own)} differs in {differing[0].removeprefix('network.')} from the network in {path}"
+        raise InputError(f"{cause}; give {config.network} as it was when it was trained")
+    return Checkpoint(config, trained, weights, epoch, best_score, optimizer, own, seen)
 
 
-def _read_file(path: Path) -> tuple[dict[str, Any], dict[str, Tensor]]:
-    foreign = InputError(f"{path} is not an l2r checkpoint; give a .safetensors file that `l2r train` wrote")
-    data = read_bytes(path)  # in one go, since a run may replace the file at any moment
-    try:
-        tensors = {name: tensor.clone() for name, tensor in safetensors.torch.load(data).items()}
-        # From bytes, safetensors gives no metadata. Its header is JSON, after eight bytes of length.
-        facts = json.loads(json.loads(data[8 : 8 + int.from_bytes(data[:8], "little")])["__metadata__"]["l2r"])
-    except SafetensorError:
-        raise InputError(f"{path} is cut short or is not a checkpoint; copy it again, or give another file") from None
-    except (KeyError, TypeError, ValueError, RuntimeError):
-        raise foreign from None
-    if not isinstance(facts, dict) or any(tensor.dtype != torch.float32 for tensor in tensors.values()):
-        raise foreign
-    return facts, tensors
-
-
-def _checksum(facts: dict[str, Any], tensors: dict[str, Tensor]) -> int:
-    checksum = zlib.crc32(json.dumps(facts, sort_keys=True).encode())
-    for name in sorted(tensors):
-        checksum = zlib.crc32(name.encode() + tensors[name].numpy().tobytes(), checksum)
-    return checksum
+def _shapes(weights: dict[str, Tensor]) -> dict[str, torch.Size]:
+    return {name: tensor.shape for name, tensor in weights.items()}

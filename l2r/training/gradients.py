@@ -14,21 +14,21 @@ from l2r.tasks.task import Task
 from l2r.tasks.unroll import Average, unroll
 from l2r.training.checkpoint import Learned
 from l2r.training.config import Config
-from l2r.training.processes import Team
+from l2r.training.processes import ProcessGroup
 
 
 def losses(minimizer: Learned, task: Task, config: Config, averagings: Sequence[str]) -> Tensor:
     """[games]"""
     strategies, rewards = zip(*unroll(minimizer, task, config.horizon), strict=True)
     if config.loss == "regret":
-        return task._external_regret(torch.stack(strategies), torch.stack(rewards))
+        return task.external_regret(torch.stack(strategies), torch.stack(rewards))
     scored = {math.ceil(config.horizon * (point + 1) / config.loss_points) for point in range(config.loss_points)}
     terms = []
     for average in (Average(averaging, minimizer) for averaging in averagings):
         for step, strategy in enumerate(strategies, 1):
             average.add(strategy)
             if step in scored:
-                terms.append(task._loss(average.mean))
+                terms.append(task.training_loss(average.mean))
     return torch.stack(terms).mean(0)
 
 
@@ -46,11 +46,16 @@ def backpropagate(minimizer: Learned, tasks: Sequence[Task], config: Config, ave
 
 @torch.no_grad()
 def evolve(
-    minimizer: Learned, tasks: Sequence[Task], config: Config, averagings: Sequence[str], epoch: int, team: Team
+    minimizer: Learned,
+    tasks: Sequence[Task],
+    config: Config,
+    averagings: Sequence[str],
+    epoch: int,
+    group: ProcessGroup,
 ) -> float:
     """Evolution strategies with antithetic pairs, which need no gradient from the game. Returns the summed loss.
 
-    The `team` holds the same tasks, and shares the perturbations. Its results add up to those of one process.
+    The `group` holds the same tasks, and shares the perturbations. Its results add up to those of one process.
     """
     centre, variant = parameters_to_vector(minimizer.parameters()), deepcopy(minimizer)
     rng = np.random.default_rng([config.seed, epoch])
@@ -61,10 +66,10 @@ def evolve(
         return torch.cat([losses(variant, task, config, averagings) for task in tasks])
 
     steps = torch.cat([directions, -directions])
-    played = torch.stack([losses_at(step) for step in steps[team.own]])
+    played = torch.stack([losses_at(step) for step in steps[group.shard]])
     table = played.new_zeros(len(steps), played.shape[1])
-    table[team.own] = played
-    ahead, behind = team.total(table)[:, team.own].chunk(2)  # [pairs, games]
+    table[group.shard] = played
+    ahead, behind = group.total(table)[:, group.shard].chunk(2)  # [pairs, games]
     slopes = (ahead - behind) / (2 * config.noise)
     # A few sensitive games would drown the rest, so each game's slopes shrink to the root of their size.
     slopes = slopes / (slopes.square().mean(0) ** 0.25 + 1e-12)

@@ -9,13 +9,14 @@ from torch import Tensor
 from l2r.errors import InputError
 from l2r.games.context import ACTION_FEATURES
 from l2r.minimizers.catalog import minimizer
+from l2r.networks.table import NETWORKS
 from l2r.storage import DISTRIBUTIONS, LATEST, RUNS, newest_run, short_name
 from l2r.tasks.conformance import check_distribution
-from l2r.tasks.distributions import blaming, distribution
+from l2r.tasks.distributions import distribution, reporting
 from l2r.tasks.selfplay_task import SelfPlayTask
 from l2r.tasks.task import TRAINING, Distribution, Task, draw, tasks_of
 from l2r.tasks.unroll import unroll
-from l2r.training.checkpoint import Checkpoint, Fit, build, read_checkpoint
+from l2r.training.checkpoint import Checkpoint, Compatibility, build, read_checkpoint
 from l2r.training.config import Config, Settings, make_config, merge, read_settings, shipped_settings
 
 MAX_UNROLL = 400_000_000  # games × steps × decisions × units; BPTT keeps about 50 bytes for each
@@ -44,9 +45,9 @@ def fresh_start(asked: Settings, trusted: bool) -> tuple[Checkpoint, Distributio
     shipped = shipped_settings(name, algo)
     make_config(shipped, asked)  # a bad value is named before any game is built
     games = distribution(name, merge(shipped, asked)["game"], trusted)
-    recipe = shipped or {**shipped_settings(games._setting.recipe, algo), "game": {}}
+    recipe = shipped or {**shipped_settings(games.task_kind.recipe, algo), "game": {}}
     config = make_config(recipe, asked)
-    with blaming(name):
+    with reporting(name):
         check_distribution(games, name, min(config.games, 8))
         task = tasks_of(games, draw(games, 1, TRAINING, config.seed))[0]
         _check_size(config, task)
@@ -81,19 +82,18 @@ def _check_size(config: Config, task: Task) -> None:
         raise InputError(f"{cause}; lower games, horizon or hidden")
 
 
-def _fit(config: Config, games: Distribution, task: Task) -> tuple[Fit, dict[str, Tensor]]:
+def _fit(config: Config, games: Distribution, task: Task) -> tuple[Compatibility, dict[str, Tensor]]:
     """With it, the keys of the actions that a self-play network will know."""
-    setting = games._setting
-    if config.network not in setting.networks:
-        raise InputError(
-            f"the {config.network} network does not play {setting.name}; use {' or '.join(setting.networks)}"
-        )
+    setting = games.task_kind
+    fitting = [name for name, entry in NETWORKS.items() if setting.name in entry.kinds]
+    if config.network not in fitting:
+        raise InputError(f"the {config.network} network does not play {setting.name}; use {' or '.join(fitting)}")
     if isinstance(task, SelfPlayTask):
         keys = torch.cat([context[0, :, ::ACTION_FEATURES].flatten() for context in task.contexts]).unique()
-        return Fit(setting.name, int(keys.count_nonzero()), ACTION_FEATURES), {"keys": keys[keys > 0]}
+        return Compatibility(setting.name, int(keys.count_nonzero()), ACTION_FEATURES), {"keys": keys[keys > 0]}
     features = 0 if task.context is None else task.context.shape[-1]
     units = (0.0, 1.0) if config.dist in DISTRIBUTIONS else _reward_units(games, config.seed)
-    return Fit(setting.name, task.legal.shape[-1], features, list(task._labels), *units), {}
+    return Compatibility(setting.name, task.legal.shape[-1], features, list(task.action_labels), *units), {}
 
 
 def _reward_units(games: Distribution, seed: int) -> tuple[float, float]:

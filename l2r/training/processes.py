@@ -11,17 +11,17 @@ from torch import Tensor
 
 
 @dataclass(frozen=True)
-class Team:
+class ProcessGroup:
     rank: int = 0
     size: int = 1
 
     @property
-    def leads(self) -> bool:
+    def is_main(self) -> bool:
         """Only the leader touches the disk or the terminal."""
         return self.rank == 0
 
     @property
-    def own(self) -> slice:
+    def shard(self) -> slice:
         """This process's share of any batch."""
         return slice(self.rank, None, self.size)
 
@@ -31,7 +31,7 @@ class Team:
             torch.distributed.all_reduce(tensor)
         return tensor
 
-    def from_leader(self, message: Any) -> Any:
+    def from_main(self, message: Any) -> Any:
         box = [message]
         if self.size > 1:
             torch.distributed.broadcast_object_list(box)
@@ -39,12 +39,12 @@ class Team:
 
 
 @contextmanager
-def joined_team() -> Iterator[Team]:
+def joined_group() -> Iterator[ProcessGroup]:
     if int(os.environ.get("WORLD_SIZE", 1)) == 1:
-        yield Team()
+        yield ProcessGroup()
         return
     torch.distributed.init_process_group("gloo")
     try:
-        yield Team(torch.distributed.get_rank(), torch.distributed.get_world_size())
+        yield ProcessGroup(torch.distributed.get_rank(), torch.distributed.get_world_size())
     finally:
         torch.distributed.destroy_process_group()

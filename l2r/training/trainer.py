@@ -16,7 +16,7 @@ from l2r.tasks.task import TRAINING, VALIDATION, Distribution, draw, tasks_of
 from l2r.training.checkpoint import Checkpoint
 from l2r.training.config import Config
 from l2r.training.gradients import backpropagate, evolve
-from l2r.training.processes import Team
+from l2r.training.processes import ProcessGroup
 from l2r.training.run import Run
 
 _SAVE_SECONDS = 30
@@ -32,29 +32,29 @@ class Status:
 
 class Trainer:
     def __init__(
-        self, start: Checkpoint, games: Distribution, team: Team, run: Run | None, device: torch.device
+        self, start: Checkpoint, games: Distribution, group: ProcessGroup, run: Run | None, device: torch.device
     ) -> None:
-        """Only the team's leader has a `run`."""
-        self.start, self.config, self.games, self.team, self.run = start, start.config, games, team, run
+        """Only the group's leader has a `run`."""
+        self.start, self.config, self.games, self.group, self.run = start, start.config, games, group, run
         # A step has a fixed cost, however many games it plays, so sharing whole unrolls scales better.
-        shares_unrolls = self.config.method == "es" and 2 * self.config.pairs % team.size == 0
-        self._by_perturbation, self._by_game = (team, Team()) if shares_unrolls else (Team(), team)
+        shares_unrolls = self.config.method == "es" and 2 * self.config.pairs % group.size == 0
+        self._by_perturbation, self._by_game = (group, ProcessGroup()) if shares_unrolls else (ProcessGroup(), group)
         if self.config.games < self._by_game.size:
-            raise InputError(f"{team.size} processes cannot share {self.config.games} games; raise --games")
+            raise InputError(f"{group.size} processes cannot share {self.config.games} games; raise --games")
         self.epoch, self.best_score = start.epoch, start.best_score
         self.minimizer = start.minimizer().to(device).requires_grad_()
         self.weights = list(self.minimizer.parameters())
         self.adam = torch.optim.Adam(self.weights, betas=(0.9, 0.99))
         self._restore_adam()
         held_out = draw(games, self.config.validation_games, VALIDATION, self.config.seed)
-        self._validation, self._validation_count = tasks_of(games, held_out[team.own]), len(held_out)
+        self._validation, self._validation_count = tasks_of(games, held_out[group.shard]), len(held_out)
 
     def train(self, interrupted: Callable[[], bool]) -> Iterator[Status]:
         """Yields after every epoch. Once `interrupted` holds in any process, it saves and ends."""
         config = self.config
         if self.run:
             self.run.begin(self._checkpoint())
-        baselines = {name: self._score(named_minimizer(name)) for name in self.games._setting.yardsticks}
+        baselines = {name: self._score(named_minimizer(name)) for name in self.games.task_kind.logged_baselines}
         scores, loss, stops, saved_at = baselines, None, False, time.monotonic()
         while True:
             stops = stops or self.epoch == config.epochs
@@ -76,9 +76,9 @@ class Trainer:
 
     def update(self, interrupted: Callable[[], bool] = bool) -> tuple[float, bool]:
         """One epoch. Returns the mean loss, and whether any process was interrupted."""
-        config, averagings = self.config, self.games._setting.averagings
+        config, averagings = self.config, self.games.task_kind.averagings
         tasks = tasks_of(
-            self.games, draw(self.games, config.games, TRAINING, config.seed, self.epoch)[self._by_game.own]
+            self.games, draw(self.games, config.games, TRAINING, config.seed, self.epoch)[self._by_game.shard]
         )
         self.adam.zero_grad()
         if config.method == "es":
@@ -88,7 +88,7 @@ class Trainer:
 
         # One message carries the gradient, the loss and the wish to stop.
         parts = [(torch.zeros_like(w) if w.grad is None else w.grad).flatten().cpu() for w in self.weights]
-        message = self.team.total(torch.cat([*parts, torch.tensor([loss, interrupted()])])) / config.games
+        message = self.group.total(torch.cat([*parts, torch.tensor([loss, interrupted()])])) / config.games
         *gradients, mean_loss, stops = message.split([*map(len, parts), 1, 1])
         for weights, gradient in zip(self.weights, gradients, strict=True):
             weights.grad = gradient.view_as(weights).to(weights)
@@ -104,10 +104,10 @@ class Trainer:
 
     def _score(self, minimizer: Minimizer) -> float:
         """The mean exploitability at the training horizon, under the setting's first averaging."""
-        averaging, total = self.games._setting.averagings[:1], torch.zeros(1, dtype=torch.float64)
+        averaging, total = self.games.task_kind.averagings[:1], torch.zeros(1, dtype=torch.float64)
         for task in self._validation:
             total += play(minimizer, task, [self.config.horizon], averaging).exploitability.sum()
-        return self.team.total(total).item() / self._validation_count
+        return self.group.total(total).item() / self._validation_count
 
     def _require_finite(self, number: float, what: str) -> None:
         if not math.isfinite(number):

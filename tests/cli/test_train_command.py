@@ -225,7 +225,7 @@ def test_flags_override_a_config_saved_on_windows(cli, encoding):
     Path("my.toml").write_bytes(text.encode(encoding))
     cli("train", "--config", "my.toml", *SMALL, "--epochs", 1, "--out", "run")
     saved = latest("run")
-    assert (saved.epoch, saved.config.seed, saved.fit.actions, saved.config.game["columns"]) == (1, 4, 5, 3)
+    assert (saved.epoch, saved.config.seed, saved.compatibility.actions, saved.config.game["columns"]) == (1, 4, 5, 3)
 
 
 MODULE = """
@@ -307,7 +307,7 @@ def test_a_folder_of_games_is_split(cli, extra, setting):
     for name, text in {**{f"{n}.csv": f"{n},-1\n-1,1" for n in range(10 - len(extra))}, **extra}.items():
         Path("games", name).write_text(text or coin)
     assert cli("train", "--dist", "games", *SMALL, "--epochs", 2).status == 0
-    assert latest("runs/games-nprm").fit.setting == setting
+    assert latest("runs/games-nprm").compatibility.kind == setting
     assert json.loads(cli("evaluate", "--dist", "games", "--horizon", 4, "--json").out)["games"] == 2
 
 
@@ -326,7 +326,7 @@ def test_a_matrix_with_a_noise_level(cli, selfplay, setting):
     Path("game.csv").write_text("3,-1\n-1,1")
     cli("train", "--dist", "game.csv", "--game", "noise=.2", f"selfplay={selfplay}", *SMALL, "--epochs", 1)
     saved = latest("runs/game_csv-nprm")
-    assert (saved.fit.setting, saved.config.game["noise"]) == (setting, 0.2)
+    assert (saved.compatibility.setting, saved.config.game["noise"]) == (setting, 0.2)
 
 
 @pytest.mark.parametrize(("dist", "option"), [("game.csv", "selfplay=False"), ("river_fixed", "warm=no")])

@@ -7,16 +7,16 @@ import torch
 
 import l2r
 from l2r.minimizers import catalog
-from l2r.networks.river import BASELINES
+from l2r.minimizers.cautious import BASELINES
 from l2r.storage import shipped
-from l2r.training.checkpoint import Fit, build
+from l2r.training.checkpoint import Compatibility, build
 from l2r.training.config import ALGORITHMS, Config
 
 
 def untrained(algo="nprm", network="lstm", scale=None, seed=0, features=0, **settings):
     """With `scale`, every weight is random and of that size."""
     config = Config(algo=algo, network=network, seed=seed, **{"hidden": 8, **settings})
-    minimizer = build(config, Fit("any", 3, features)).requires_grad_(False)
+    minimizer = build(config, Compatibility("any", 3, features)).requires_grad_(False)
     generator = torch.Generator().manual_seed(seed)
     for weights in minimizer.parameters() if scale else ():
         weights.copy_(scale * torch.randn(weights.shape, generator=generator))
@@ -26,7 +26,11 @@ def untrained(algo="nprm", network="lstm", scale=None, seed=0, features=0, **set
 CASES = {
     **{name: (lambda name=name: l2r.minimizer(name)) for name in catalog.NAMES},
     **{name: (lambda name=name: l2r.load(name)) for name in shipped("checkpoints")},
-    **{f"new {algo}": (lambda algo=algo: untrained(algo, scale=0.5, horizon=4)) for algo in ALGORITHMS},
+    **{
+        f"new {algo}": (lambda algo=algo: untrained(algo, scale=0.5, horizon=4))
+        for algo in ALGORITHMS
+        if algo != "rule"
+    },
     "new guided": lambda: untrained(network="guided", scale=0.5, features=2),
     "new selfplay": lambda: untrained(network="selfplay", scale=0.5, horizon=4),
     **BASELINES,

@@ -14,11 +14,11 @@ from l2r.tasks.distributions import distribution
 from l2r.tasks.rivers import deepstack_range
 from l2r.tasks.task import EVALUATION, TRAINING, VALIDATION, draw, tasks_of
 from l2r.tasks.unroll import Average
-from l2r.training.checkpoint import Fit, build
+from l2r.training.checkpoint import Compatibility, build
 from l2r.training.config import Config
 from l2r.training.gradients import backpropagate, evolve, losses
 from l2r.training.plan import fresh_start
-from l2r.training.processes import Team
+from l2r.training.processes import ProcessGroup
 
 
 def task_of(name, games=2, **options):
@@ -119,7 +119,7 @@ class Replayed(l2r.Task):
 def test_the_gradient_agrees_with_finite_differences(algo, network):
     torch.manual_seed(0)
     config = Config(algo=algo, network=network, hidden=4, horizon=6, alpha=1.5)
-    minimizer = build(config, Fit("any", 3, 0)).double()
+    minimizer = build(config, Compatibility("any", 3, 0)).double()
     task = Replayed(minimizer, torch.randn(6, 4, 3, dtype=torch.float64))
     backpropagate(minimizer, [task], config, [])
     gradient = torch.cat([weights.grad.flatten() for weights in minimizer.parameters()])
@@ -136,9 +136,9 @@ def test_the_gradient_agrees_with_finite_differences(algo, network):
 
 def test_evolution_points_along_the_gradient_where_that_is_exact():
     config, task = Config(algo="noa", hidden=1, layers=1, horizon=1, pairs=600, noise=1e-3), task_of("rps_fixed")
-    exact, estimated = (build(config, Fit("any", 3, 0)) for _ in range(2))
+    exact, estimated = (build(config, Compatibility("any", 3, 0)) for _ in range(2))
     backpropagate(exact, [task], config, [])
-    evolve(estimated, [task], config, [], epoch=0, team=Team())
+    evolve(estimated, [task], config, [], epoch=0, group=ProcessGroup())
     gradients = [torch.cat([weights.grad.flatten() for weights in m.parameters()]) for m in (exact, estimated)]
     assert torch.cosine_similarity(*gradients, dim=0) > 0.9
 

@@ -1,0 +1,118 @@
+"""NPRM for self-play: a network steers predictive regret matching+ at every decision point of both players."""
+
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+
+from l2r.errors import InputError, warn
+from l2r.games.context import ACTION_FEATURES
+from l2r.minimizers.base import (
+    accepts_numpy,
+    check_legal,
+    instant_regret,
+    legal_reward,
+    masked_softmax,
+    normalize_positive,
+)
+from l2r.minimizers.classical import FLOOR, KEEP_POSITIVE, OPTIMISM, rule
+from l2r.minimizers.matching import Matching, MatchingState
+from l2r.networks.selfplay import SelfPlayNetwork
+
+_UNREACHED = 1e-30
+
+
+@dataclass(frozen=True)
+class SelfPlayState:
+    legal: Tensor  # bool [..., actions]
+    regret: Tensor  # [..., actions]
+    strategy: Tensor  # [..., actions]
+    prior: Tensor  # [..., actions], the strategy that the context suggests
+    hidden: Tensor  # [..., actions, hidden]
+    power: Tensor  # [..., 1], a running mean of squared regrets
+    last: Tensor  # [..., actions], the last instantaneous regret
+    steps: int
+
+
+@accepts_numpy
+class SelfPlayNPRM(SelfPlayNetwork):
+    """Predictive regret matching+ with a learned start, discount and prediction; after `horizon` steps, `successor`.
+
+    The network's controls are bounded, so the regrets that it hands over are bounded too, whatever the weights.
+    The classical guarantee then holds from that start.
+    """
+
+    reads_decision_context = True
+
+    def __init__(self, actions: int, hidden: int, horizon: int, successor: str, damping: float) -> None:
+        super().__init__(actions, hidden)
+        self.horizon, self.successor, self.damping = horizon, Matching(rule(successor)), damping
+
+    def keep_average(self, step: int) -> float:
+        return self.successor.keep_average(step)
+
+    def init(self, legal: Tensor, context: Tensor | None = None) -> SelfPlayState:
+        check_legal(legal)
+        shape = (*legal.shape[:-1], legal.shape[-1] * ACTION_FEATURES)
+        if context is None:
+            warn("this minimizer was trained with a context, and plays worse without; give init l2r.context(game)")
+            context = torch.zeros(shape)
+        if context.shape != shape:
+            raise InputError("this minimizer was trained for self-play and reads no other context; use l2r.solve")
+        logits, hidden = self.read_context(context)
+        prior = masked_softmax(logits.to(legal.device), legal)
+        zeros = torch.zeros_like(prior)
+        return SelfPlayState(legal, zeros, prior, prior, hidden, zeros[..., :1], zeros, 0)
+
+    def strategy(self, state: SelfPlayState | MatchingState) -> Tensor:
+        return state.strategy
+
+    def observe(self, state: SelfPlayState | MatchingState, reward: Tensor) -> SelfPlayState | MatchingState:
+        if isinstance(state, MatchingState):
+            return self.successor.observe(state, reward)
+        legal, step = state.legal, state.steps + 1
+        instant = instant_regret(state.strategy, legal_reward(reward, legal), legal)
+        power = state.power + max(1 / step, 0.2) * (instant.square().amax(-1, keepdim=True) - state.power)
+        scale = (power + 1e-30).sqrt()
+        controls, hidden = self.read_signals(self._signals(state, instant, scale), state.hidden)
+        keep, gain, optimism, pull, push = controls.to(instant).tanh().unbind(-1)
+
+        # The successor's update, with its discount raised to 4^keep, the new regret weighted by 4^gain, a pull towards
+        # the prior that fades as 1 / step, and a prediction of learned size.
+        usual = self.successor.rule.coefficients(step, 1, self.horizon)[0]
+        regret = state.regret * (usual[KEEP_POSITIVE] ** (4.0**keep)) + instant * 4.0**gain
+        regret = (regret + scale * state.prior * (8 * pull + 1) / step).clamp(min=usual[FLOOR])
+        prediction = (usual[OPTIMISM] + 2 * optimism) * instant + scale * push * state.strategy
+        weights = _damped(regret + prediction, self.damping)
+        has_weight = weights.amax(-1, keepdim=True) > _UNREACHED  # where nothing has been learned, play on as before
+        strategy = normalize_positive(torch.where(has_weight, weights, state.strategy), legal)
+        if step == self.horizon:
+            return MatchingState(legal, regret, strategy, power, step)
+        return SelfPlayState(legal, regret, strategy, state.prior, hidden, power, instant, step)
+
+    def _signals(self, state: SelfPlayState, instant: Tensor, scale: Tensor) -> list[Tensor]:
+        """What the network reads of each action. All of it is free of the rewards' scale."""
+        regret, step = state.regret, state.steps + 1
+        return [
+            instant / scale,
+            state.last / scale,
+            (regret / scale).asinh(),
+            (regret.sum(-1, keepdim=True) / scale).asinh(),
+            2 * state.strategy - 1,
+            2 * state.prior - 1,
+            torch.full_like(scale, 2 / step),
+            torch.full_like(scale, 2 * step / self.horizon - 1),
+        ]
+
+
+def _damped(weights: Tensor, damping: float) -> Tensor:
+    """The same weights, with the backward pass multiplied by (1 − damping) z / (z + damping · mean z).
+
+    Here z is the sum of a decision point's positive weights, and the mean is over one game's points. In a deep game
+    the exact gradient through both players explodes, most of all where z is small.
+    """
+    if not (damping and weights.requires_grad):
+        return weights
+    total = weights.detach().relu().sum(-1, keepdim=True)
+    mean = total.mean(-min(2, total.dim()), keepdim=True)
+    return weights.detach().lerp(weights, (1 - damping) * total / (total + damping * mean + 1e-30))

@@ -1,0 +1,38 @@
+"""The interface of the network inside NOA and NPRM."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+
+
+@dataclass(frozen=True)
+class Observation:
+    """What a network reads before each step. Nothing here carries a gradient: the paper's stop-gradient."""
+
+    legal: Tensor  # bool [..., actions]
+    reward: Tensor  # [..., actions], the last one; zero at first
+    regret: Tensor  # [..., actions], cumulative
+    strategy: Tensor  # [..., actions], the last one; zero at first
+    steps: int  # played so far
+
+
+class Network(nn.Module):
+    """Subclasses define `forward`, and `start` if they keep a memory. Leading dimensions are a batch of decisions."""
+
+    outlasts_horizon = False  # whether NPRM should go on consulting it after the steps that it was trained for
+
+    def __init__(self, actions: int, features: int) -> None:
+        super().__init__()
+        self.actions, self.features = actions, features
+        self.placement: Tensor  # empty; `tensor.to(self.placement)` gives the weights' device and precision
+        self.register_buffer("placement", torch.empty(0), persistent=False)
+
+    def start(self, context: Tensor) -> Any:
+        """The first memory, from `context` ([..., features])."""
+        return None
+
+    def forward(self, seen: Observation, memory: Any) -> tuple[Tensor, Any]:
+        """The logits ([..., actions]) of the next strategy, and the next memory. The old memory must stay as it is."""
+        raise NotImplementedError(f"{type(self).__name__} must define forward(seen, memory)")

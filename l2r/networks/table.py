@@ -1,0 +1,29 @@
+"""The shipped networks. They are named here and not imported, so that help can list them without torch."""
+
+from typing import NamedTuple
+
+ONE_DECISION, RIVER_ROOT, SELF_PLAY = "one decision", "the river's root", "self-play"  # checkpoints store these
+
+
+class Entry(NamedTuple):
+    """The class is called with those of `actions`, `features` and the config's settings that its signature names.
+
+    A `Network` is then wrapped in NOA or NPRM. Any other module is a whole minimizer.
+    """
+
+    source: str  # module:Class
+    summary: str
+    kinds: tuple[str, ...]  # of the tasks that it plays
+
+
+NETWORKS = {
+    "lstm": Entry("l2r.networks.lstm:LSTM", "the paper's LSTM", (ONE_DECISION, RIVER_ROOT)),
+    "guided": Entry(
+        "l2r.networks.lstm:GuidedLSTM", "the LSTM, with RM and Hedge to fall back on", (ONE_DECISION, RIVER_ROOT)
+    ),
+    "river": Entry(
+        "l2r.networks.river:RiverNetwork", "one small network for all hands at a river's root", (RIVER_ROOT,)
+    ),
+    "selfplay": Entry("l2r.minimizers.selfplay:SelfPlayNPRM", "one small GRU for all actions of a tree", (SELF_PLAY,)),
+    "rule": Entry("l2r.networks.rule:RuleNetwork", "the compiled rule, which runs inside the solvers", ()),
+}
