@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from l2r.minimizers.regression import Regression as Regression
     from l2r.networks.base import Network as Network
     from l2r.networks.base import Observation as Observation
+    from l2r.poker.solution import PokerSolution as PokerSolution
+    from l2r.poker.solution import load_solution as load_solution
     from l2r.poker.spot import Spot as Spot
     from l2r.poker.value_function import ValueFunction as ValueFunction
     from l2r.solvers.exploitation import Exploit as Exploit
@@ -49,6 +51,7 @@ _HOMES = {
     "Minimizer": "l2r.minimizers.base",
     "Network": "l2r.networks.base",
     "Observation": "l2r.networks.base",
+    "PokerSolution": "l2r.poker.solution",
     "Polytope": "l2r.minimizers.constrained",
     "Regression": "l2r.minimizers.regression",
     "Score": "l2r.solvers.solution",
@@ -62,6 +65,7 @@ _HOMES = {
     "exploit": "l2r.api.exploit",
     "load": "l2r.training.checkpoint",
     "load_game": "l2r.formats.games",
+    "load_solution": "l2r.poker.solution",
     "minimizer": "l2r.minimizers.catalog",
     "postflop": "l2r.api.postflop",
     "river": "l2r.api.postflop",

@@ -1,6 +1,7 @@
-"""A solved river spot, read out by hand and betting line."""
+"""A solved spot: read out by line and by hand, saved, and opened again."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -8,13 +9,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from l2r.arrays import Floats
+from l2r.errors import InputError
 from l2r.files import write_csv
-from l2r.formats.strategy import solution_format, write_solution
-from l2r.poker.engine import RiverEngine
-from l2r.poker.spot import PLAYERS, Array, RiverSpot
+from l2r.formats.strategy import write_solution
+from l2r.poker.betting import Kind
+from l2r.poker.decisions import Cards, Reader, SolvedTables, frequencies, held
+from l2r.poker.information_sets import Choices, LazyStrategy, choices_by_hand, named_strategies
+from l2r.poker.lines import find_line
+from l2r.poker.spot import PLAYERS, Spot
 from l2r.solvers.solution import Solution
 
 TOLERANCE = 5e-4  # of the pot: with no target, a solution this close has converged
+SUFFIXES = (".safetensors", ".html", ".png", ".json", ".csv")
 
 
 class HandResult(NamedTuple):
@@ -24,75 +31,170 @@ class HandResult(NamedTuple):
     hand: str
     line: str
     reach: float  # the hand's share of its range, times the chance that its own play leads here
-    ev: float | None  # chips over the whole river, net of half the starting pot
-    equity: float | None  # at a showdown now, with ties counting half
+    ev: float | None  # chips over the whole hand, net of half the starting pot
+    equity: float | None  # at a showdown with no more betting, with ties counting half
     strategy: dict[str, float]
 
 
 @dataclass(frozen=True, kw_only=True)
-class RiverSolution(Solution):
-    engine: RiverEngine = field(repr=False, compare=False)
-    strategy: list[dict[str, dict[str, float]]] = field(init=False, repr=False)
+class PokerSolution(Solution):
+    """A line is the actions and cards that lead to a decision, such as "check/bet94/call/7c"; the root's is ""."""
+
+    engine: SolvedTables = field(repr=False, compare=False)
+    strategy: list[Mapping[str, Choices]] = field(init=False, repr=False)  # type: ignore[assignment]
+    values: tuple[float, ...] = ()  # oop's and ip's, which differ from opposites by the rake
+    gains: tuple[float, ...] | None = None  # what each would gain by a best response; a search does not find them
+    algo: str = ""
+    interrupted: bool = False  # Ctrl-C ended the solve
+
+    def __post_init__(self) -> None:
+        if not self.values:
+            object.__setattr__(self, "values", (self.value, -self.value))
 
     def __getattr__(self, name: str) -> Any:
-        """Builds `strategy` on first use: naming every information set takes a third as long as the solve."""
+        """Builds `strategy` on first use, since naming every information set takes longer than solving."""
         if name != "strategy":
             raise AttributeError(name)
-        named: list[dict[str, dict[str, float]]] = [{}, {}]
-        for index, _, hand, strategy in self._information_sets():
-            key = f"{hand} {self._lines[index]}" if index else hand
-            named[self.spot.tree.nodes[index].player][key] = strategy
-        object.__setattr__(self, name, named)
-        return named
+        if self.spot.tree.streets == 1:
+            object.__setattr__(self, name, self._round_strategies(0, ()))
+        else:
+            object.__setattr__(self, name, [LazyStrategy(self.reader, player) for player in (0, 1)])
+        return self.strategy
 
     @property
-    def spot(self) -> RiverSpot:
+    def spot(self) -> Spot:
         return self.engine.spot
 
-    @property
-    def root(self) -> Array:
-        """[hands, actions]: the first player's first decision, with hands as in `spot.hand_names`."""
-        return self._by_node[0]
+    @cached_property
+    def reader(self) -> Reader:
+        """The arrays behind the methods below. It is not part of the public interface."""
+        return Reader(self.engine)
 
-    def save(self, path: str | Path) -> None:
-        """The whole strategy, with each hand's expected value and equity, as JSON or CSV by the suffix."""
-        if solution_format(path) == ".json":
-            hands = [{k: v for k, v in hand._asdict().items() if k != "strategy"} for hand in self.hands()]
-            write_solution(path, {**self.to_dict(), "hands": hands})
+    @cached_property
+    def root(self) -> Floats:
+        """[hands, actions]: the first player's first decision, with hands as in `spot.hand_names`."""
+        return self.reader.strategy(0, ())
+
+    def at(self, line: str = "") -> dict[str, Choices]:
+        """Combo → action → probability, for whoever acts after `line`."""
+        return choices_by_hand(self.reader, *find_line(self.spot, line))
+
+    def frequencies(self, line: str = "") -> dict[str, float]:
+        """Action → the share of the acting range's combos that takes it, after `line`."""
+        index, cards = find_line(self.spot, line)
+        reach = self.reader.reach(index, cards)[self.spot.tree.nodes[index].player]
+        shares = frequencies(reach, self.reader.strategy(index, cards))
+        return dict(zip(self.spot.tree.actions(index), shares, strict=True))
+
+    def decision(self, line: str = "") -> dict[str, Any]:
+        """All about the decision after `line`: each action's frequency and value, and both ranges combo by combo."""
+        return self.reader.decision(*find_line(self.spot, line)).to_dict()
+
+    def hands(self, line: str = "") -> Iterator[HandResult]:
+        """Every hand of each range, at every decision of its player in the betting round that holds `line`."""
+        return self._hands(*self._round(line))
+
+    def to_dict(self, line: str | None = None) -> dict[str, Any]:
+        """The fields, with the first street's strategy alone. With a `line`, that `decision` too."""
+        fields = super().to_dict()
+        if self.spot.tree.streets > 1:
+            fields["strategy"] = self._round_strategies(0, ())
+        if self.spot.tree.streets > 1 or self.spot.raked:
+            fields |= {"values": list(self.values), "gains": self.gains and list(self.gains)}
+        return fields if line is None else fields | {"decision": self.decision(line)}
+
+    def save(self, path: str | os.PathLike[str], line: str | None = None) -> None:
+        """Writes the format that the suffix names.
+
+        - .safetensors: the whole solve, for `load_solution`.
+        - .html: a page to click through, which opens at `line`.
+        - .png: the grid of the decision after `line`.
+        - .json or .csv: the rows of `hands(line)`, which on a river are the whole strategy.
+        """
+        suffix, path = save_format(path), Path(path)
+        if suffix == ".safetensors":
+            from l2r.poker.solution_file import write_solution_file
+
+            write_solution_file(path, self)
+        elif suffix == ".html":
+            from l2r.poker.page import write_page
+
+            write_page(self, path, line)
+        elif suffix == ".png":
+            from l2r.poker.grid_figure import grid_figure
+            from l2r.report.figures import save_figure
+
+            save_figure(grid_figure(self, line), path)
+        elif suffix == ".json":
+            hands = [{k: v for k, v in hand._asdict().items() if k != "strategy"} for hand in self.hands(line or "")]
+            strategy = self._round_strategies(*self._round(line or ""))
+            write_solution(path, {**self.to_dict(line), "strategy": strategy, "hands": hands})
         else:
-            rows = ((*hand[:-1], *choice) for hand in self.hands() for choice in hand.strategy.items())
+            rows = ((*hand[:-1], *choice) for hand in self.hands(line or "") for choice in hand.strategy.items())
             write_csv(path, (*HandResult._fields[:-1], "action", "probability"), rows)
 
-    def hands(self) -> Iterator[HandResult]:
-        """Every hand of each range, at every decision of its player."""
-        spot, nodes = self.spot, self.spot.tree.nodes
-        values = [self.engine.node_values(player) * spot.tree.pot for player in (0, 1)]
-        reaches, columns = {0: spot.ranges}, {}
-        for index, strategy in self._by_node.items():
-            player = nodes[index].player
-            for action, child in enumerate(nodes[index].children):
-                reaches[child] = reaches[index].copy()
-                reaches[child][player] *= strategy[:, action]
-            beaten, tied, better = spot.versus(reaches[index][1 - player])
-            met = beaten + tied + better
-            per_deal = np.stack([values[player][:, index], beaten + tied / 2]) / np.where(met > 0, met, 1)
-            columns[index] = (reaches[index][player].tolist(), *np.where(met > 0, per_deal, None).tolist())  # type: ignore[call-overload]
-        for index, row, hand, chances in self._information_sets():
-            reach, ev, equity = (column[row] for column in columns[index])
-            yield HandResult(PLAYERS[nodes[index].player], hand, self._lines[index], reach, ev, equity, chances)
+    def _round(self, line: str) -> tuple[int, Cards]:
+        index, cards = find_line(self.spot, line)
+        return self.reader.round_start(index), cards
 
-    @cached_property
-    def _by_node(self) -> dict[int, Array]:
-        return self.engine.average_strategy()
+    def _round_strategies(self, top: int, cards: Cards) -> list[dict[str, Choices]]:
+        decisions = [index for index in self.reader.below(top) if self.spot.tree.nodes[index].kind == Kind.DECISION]
+        return named_strategies(self.reader, decisions, cards)
 
-    @cached_property
-    def _lines(self) -> dict[int, str]:
-        return {index: self.spot.tree.line(index) for index in self._by_node}
-
-    def _information_sets(self) -> Iterator[tuple[int, int, str, dict[str, float]]]:
-        """(node, the hand's row, its name, its strategy), strongest hands first."""
+    def _hands(self, top: int, cards: Cards) -> Iterator[HandResult]:
         names = self.spot.hand_names
-        for index, strategy in self._by_node.items():
-            actions, rows = self.spot.tree.actions(index), strategy.tolist()
-            for row in np.flatnonzero(self.spot.ranges[self.spot.tree.nodes[index].player])[::-1].tolist():
-                yield index, row, names[row], dict(zip(actions, rows[row], strict=True))
+        for decision in self.reader.decisions(top, cards):
+            player, line, actions = decision.player, decision.line, decision.actions
+            measures = np.stack([decision.ev[player], decision.equity[player]])
+            ev, equity = np.where(decision.met[player] > 0, measures, None).tolist()  # type: ignore[call-overload]
+            reach, strategy = decision.reach[player].tolist(), decision.strategy.tolist()
+            for hand in held(self.spot, player, cards):
+                choices = dict(zip(actions, strategy[hand], strict=True))
+                yield HandResult(PLAYERS[player], names[hand], line, reach[hand], ev[hand], equity[hand], choices)
+
+
+def save_format(path: str | os.PathLike[str]) -> str:
+    if not isinstance(path, str | os.PathLike) or (suffix := Path(path).suffix.lower()) not in SUFFIXES:
+        raise InputError(f"cannot tell which format to write to {path}; end the name with one of {', '.join(SUFFIXES)}")
+    return suffix
+
+
+def load_solution(path: str | os.PathLike[str]) -> PokerSolution:
+    """Opens what `solution.save` wrote to a .safetensors file, to read it or to pass it to `solve`.
+
+    Tables stay on disk until a line needs them, so a flop opens as quickly as a river.
+    """
+    from l2r.poker.solution_file import SolutionFile
+
+    file = SolutionFile(path)
+    return PokerSolution(engine=file, **file.fields)
+
+
+class _OneDeal:
+    cards = (np.zeros((1, 0), np.intp),)
+
+    def find(self, cards: Cards) -> tuple[int, slice]:
+        return 0, slice(None)
+
+
+class _RiverTables:
+    """The river engine's tables, in the form of `SolvedTables`."""
+
+    def __init__(self, engine: Any) -> None:
+        self.river, self.spot, self.deals = engine, engine.spot, _OneDeal()
+
+    def table(self, name: str, street: int, player: int, deal: int) -> Any:
+        tree, blocks = self.spot.tree, getattr(self.river.tables, name)[player]
+        rows = sum(len(tree.nodes[index].children) for index in tree.decisions(player))
+        return blocks.swapaxes(0, 1).reshape(blocks.shape[1], -1)[:rows, np.flatnonzero(self.spot.ranges[player])]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RiverSolution(PokerSolution):
+    """Takes the river engine, until the engine for all streets replaces it."""
+
+    engine: Any = field(repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "engine", _RiverTables(self.engine))
