@@ -44,7 +44,7 @@ def postflop(
         oop_bets, ip_bets, oop_raises, ip_raises: One player's sizes, in place of `bets` or `raises`.
         rake: The share of the called pot that the house takes, also after a fold; none if left out.
         rake_cap: The most chips that it takes; no limit if left out.
-        locks: Fixed strategies, as {line: {range: {action: probability}}} or a JSON file of that. Other hands stay free.
+        locks: Fixed strategies, as {line: {range: {action: probability}}} or a JSON file. Other hands stay free.
         config: A TOML file of these settings. Those given here take the place of its own.
     """
     return spot_from(locals())

@@ -53,7 +53,11 @@ def _dispatch(name: str, flags: list[str]) -> None:
     elif name in COMMANDS:
         command = import_module(f"l2r.cli.{name}")
         flags = getattr(command, "complete_flags", list)(flags)
-        command.run(_parse(command.Options, name, flags))
+        options = _parse(command.Options, name, flags)
+        from l2r.report.terminal import plain_warnings  # after the help, which needs none of it
+
+        with plain_warnings():
+            command.run(options)
     else:
         raise unknown("command", name, COMMANDS)
 

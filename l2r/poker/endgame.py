@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
+from l2r.arrays import Floats
 from l2r.errors import InputError
 from l2r.files import read_text
 from l2r.formats.numerals import parse_number, plain_dashes
@@ -29,7 +29,7 @@ _T = TypeVar("_T")
 @dataclass(frozen=True)
 class Endgame:
     board: tuple[int, ...]
-    ranges: NDArray[np.float64]  # [2, 1326], in the order of COMBOS
+    ranges: Floats  # [2, 1326], in the order of COMBOS
     pot: float
     stack: float  # what each player has behind
 
@@ -92,7 +92,7 @@ def _pot(text: str) -> float:
     return pot
 
 
-def _ranges(text: str) -> NDArray[np.float64]:
+def _ranges(text: str) -> Floats:
     words = [word for word in re.split("[ ;]+|,(?: |$)", text) if word]
     if len(words) == 1:
         words = words[0].split(",")

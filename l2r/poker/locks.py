@@ -7,13 +7,14 @@ from numbers import Real
 
 import numpy as np
 
+from l2r.arrays import Floats
 from l2r.errors import InputError
 from l2r.formats.places import located
 from l2r.poker.cards import unblocked
 from l2r.poker.hands import class_names
 from l2r.poker.lines import find_action, find_line
 from l2r.poker.ranges import ranked_range
-from l2r.poker.spot import PLAYERS, Array, Lock, Spot
+from l2r.poker.spot import PLAYERS, Lock, Spot
 
 Locks = Mapping[str, Mapping[str, Mapping[str, float]]]
 
@@ -53,7 +54,7 @@ def _lock(spot: Spot, node: int, cards: tuple[int, ...], strategies: Mapping[str
     return Lock(node, cards, set_by >= 0, strategy)
 
 
-def _strategy(spot: Spot, node: int, cards: tuple[int, ...], chances: object) -> Array:
+def _strategy(spot: Spot, node: int, cards: tuple[int, ...], chances: object) -> Floats:
     """[actions]. An action that is left out is never taken."""
     actions = spot.tree.actions(node)
     given: dict[int, float] = {}

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from l2r.arrays import Floats
 from l2r.errors import InputError
 from l2r.files import read_text
 from l2r.formats.numerals import DECIMAL, parse_number, plain_dashes
@@ -33,7 +34,7 @@ _SPACED_SIGN = re.compile(r" ?([-:@]) ?| ([+%])")
 _DECIMAL_COMMA = re.compile(r"[:@]0,[0-9]++(?![^ ,;%])")
 
 
-def parse_range(notation: str | Mapping[str, float]) -> NDArray[np.float64]:
+def parse_range(notation: str | Mapping[str, float]) -> Floats:
     """[1326]: a weight from 0 to 1 for each of COMBOS, before any board blocks them."""
     return ranked_range(notation)[0]
 
@@ -54,14 +55,14 @@ def range_file(source: object, folder: Path = Path()) -> Path | None:
     return None
 
 
-def read_range(path: Path) -> NDArray[np.float64]:
+def read_range(path: Path) -> Floats:
     """`parse_range` of a text file, in which # starts a comment."""
     text = read_text(path, 4 * MAX_RANGE_CHARACTERS)
     with located(path):
         return parse_range(re.sub("#.*", "", text))
 
 
-def ranked_range(notation: str | Mapping[str, float]) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+def ranked_range(notation: str | Mapping[str, float]) -> tuple[Floats, NDArray[np.int64]]:
     """The weights, and the specificity of the entry that set each: both [1326]."""
     if isinstance(notation, str):
         entries = _text_entries(notation)

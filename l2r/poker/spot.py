@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from l2r.arrays import Floats
 from l2r.errors import InputError
 from l2r.poker.betting import BettingTree, Node
 from l2r.poker.cards import COMBO_NAMES, COMBOS, card_names, strengths, unblocked
 
-Array = NDArray[np.float64]
 PLAYERS = ("oop", "ip")
 
 
@@ -24,7 +24,7 @@ class Lock(NamedTuple):
     node: int
     cards: tuple[int, ...]  # dealt since the root, in order
     locked: NDArray[np.bool_]  # [hands]: only hands in the acting player's range that `cards` do not block
-    strategy: Array  # [hands, actions], zero for a hand that is free
+    strategy: Floats  # [hands, actions], zero for a hand that is free
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +34,7 @@ class Spot:
     board: tuple[int, ...]
     combos: NDArray[np.intp]  # [hands], rows of COMBOS
     strength: NDArray[np.int64]  # [hands], ascending
-    ranges: Array  # [2, hands], each summing to 1
+    ranges: Floats  # [2, hands], each summing to 1
     tree: BettingTree
     rake: float = 0.0  # a share of the called pot
     rake_cap: float = math.inf
@@ -74,7 +74,7 @@ class Spot:
         """The chance that two hands drawn from the ranges share no card."""
         return float(self.ranges[0] @ self.versus(self.ranges[1]).sum(0))
 
-    def versus(self, opposing: Array) -> Array:
+    def versus(self, opposing: Floats) -> Floats:
         """[3, hands]: how much of the `opposing` weight ([hands]) each hand beats, ties with and loses to."""
         group = np.repeat(np.arange(len(self.tie_starts) - 1), np.diff(self.tie_starts))
         by_card = np.zeros((len(self.tie_starts) - 1, 52))
@@ -86,7 +86,7 @@ class Spot:
 
 
 def build_spot(
-    board: Sequence[int], ranges: Array, tree: BettingTree, rake: float = 0.0, rake_cap: float | None = None
+    board: Sequence[int], ranges: Floats, tree: BettingTree, rake: float = 0.0, rake_cap: float | None = None
 ) -> Spot:
     """`ranges` is [2, 1326], at any scale. Combos that the board blocks are dropped."""
     if len(board) + tree.streets != 6:
@@ -119,4 +119,4 @@ def checked_rake(rate: object, cap: object) -> tuple[float, float]:
     return float(rate), float(cap)
 
 
-RiverSpot, river_spot = Spot, build_spot
+RiverSpot, river_spot, Array = Spot, build_spot, Floats

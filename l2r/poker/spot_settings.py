@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from l2r.arrays import Floats
 from l2r.errors import InputError, unknown
 from l2r.files import read_text
 from l2r.formats.numerals import parse_number
@@ -20,7 +21,7 @@ from l2r.poker.boards import parse_board
 from l2r.poker.endgame import read_endgame
 from l2r.poker.locks import Locks, with_locks
 from l2r.poker.ranges import parse_range, range_file, read_range
-from l2r.poker.spot import PLAYERS, Array, Spot, build_spot, checked_rake
+from l2r.poker.spot import PLAYERS, Spot, build_spot, checked_rake
 from l2r.storage import FORMAT_VERSION, check_version
 
 MAX_SETTINGS_BYTES = 16 * 2**20
@@ -34,7 +35,7 @@ Settings = Mapping[str, Any]  # None stands for a setting that is left out
 class Scenario:
     """All of a spot but its board."""
 
-    ranges: Array  # [2, 1326]
+    ranges: Floats  # [2, 1326]
     tree: BettingTree
     rake: tuple[float, float]  # the rate and the cap
     locks: Locks
@@ -84,7 +85,7 @@ def _require(given: Settings, also: list[str], mend: str) -> None:
         raise InputError(f"the spot lacks {', '.join(missing)}; {mend}")
 
 
-def _scenario(given: Settings, ranges: Array, board_cards: int) -> Scenario:
+def _scenario(given: Settings, ranges: Floats, board_cards: int) -> Scenario:
     sizes = {name: given[name] for name in SIZES if name in given}
     tree = betting_tree(given["pot"], given["stack"], streets=6 - board_cards, **sizes)
     rate, locks = given.get("rake", 0.0), given.get("locks", {})

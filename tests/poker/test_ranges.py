@@ -26,6 +26,7 @@ FORMS = {
     "[50]AA,KK[/50],QQ,[12.5]JJ[/12.5]": {"AA": 0.5, "KK": 0.5, "QQ": 1, "JJ": 0.125},
     "AhKs: 0.5\r\nQdQc: 1\r\n": {"AhKs": 0.5, "QdQc": 1},
     "AA@50, 40%(AQs+, KK), QQ:25%, JJ@10%": {"AA": 0.5, "AQs": 0.4, "AKs": 0.4, "KK": 0.4, "QQ": 0.25, "JJ": 0.1},
+    "0.6(AA,AK), .25(QQ)": {"AA": 0.6, "AKs": 0.6, "AKo": 0.6, "QQ": 0.25},
     "aks KQO JQs t9,": spelled_out("AKs KQo QJs T9s T9o"),
     "\ufeff{A10s, 1010, k♠a♥, 10H9H}": spelled_out("ATs TT AhKs Th9h"),
     "87o:0.0003,AA:3e-4,KK:1/4": {"87o": 0.0003, "AA": 0.0003, "KK": 0.25},
@@ -57,6 +58,7 @@ def test_a_mappings_weights_are_relative():
     [
         ("T9s+", "T9s-AKs"),
         ("AA:50", "AA:50%"),
+        ("60(AA,AK)", "from 0 to 1"),
         ("AA:0,75", "decimal comma"),
         ("AA:-1", "from 0 to 1"),
         ("AA:nan", "from 0 to 1"),
