@@ -6,14 +6,14 @@ import torch
 
 import l2r
 from l2r.minimizers.base import Minimizer
-from l2r.training.plan import fresh_start
+from l2r.training.plan import fresh_start, make_request
 from l2r.training.processes import ProcessGroup
 from l2r.training.trainer import Trainer
 
 
 def updates_per_second(dist: str, algo: str, updates: int) -> float:
     trainer = Trainer(
-        *fresh_start({"dist": dist, "algo": algo}, trusted=False), ProcessGroup(), None, torch.device("cpu")
+        *fresh_start(make_request({"dist": dist, "algo": algo})), ProcessGroup(), None, torch.device("cpu")
     )
     trainer.update()
     start = time.perf_counter()

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from l2r.api.postflop import river as river
     from l2r.api.search import search as search
     from l2r.api.solve import solve as solve
+    from l2r.api.train import train as train
     from l2r.errors import InputError as InputError
     from l2r.errors import InputWarning as InputWarning
     from l2r.formats.games import load_game as load_game
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from l2r.tasks.task import Task as Task
     from l2r.tasks.task import TaskKind as TaskKind
     from l2r.training.checkpoint import load as load
+    from l2r.training.trainer import TrainingStatus as TrainingStatus
 
 # Imported on first use, so that the command line starts at once and classical solves never load torch.
 _HOMES = {
@@ -59,6 +61,7 @@ _HOMES = {
     "Spot": "l2r.poker.spot",
     "Task": "l2r.tasks.task",
     "TaskKind": "l2r.tasks.task",
+    "TrainingStatus": "l2r.training.trainer",
     "Treeplex": "l2r.games.sequence",
     "ValueFunction": "l2r.poker.value_function",
     "check": "l2r.tasks.conformance",
@@ -72,6 +75,7 @@ _HOMES = {
     "search": "l2r.api.search",
     "solve": "l2r.api.solve",
     "solve_many": "l2r.api.batch",
+    "train": "l2r.api.train",
 }
 __all__ = sorted(_HOMES)
 

@@ -7,7 +7,7 @@ from l2r.api.algorithms import algorithm
 from l2r.api.solve import solve
 from l2r.errors import InputError
 from l2r.formats.games import load_game
-from l2r.poker.spot import RiverSpot
+from l2r.poker.spot import Spot
 from l2r.solvers.parallel import on_all_cores
 
 
@@ -15,5 +15,5 @@ def solve_many(games: Iterable[Any], algo: Any = "dcfr+", iterations: int = 1000
     """`solve` for each game, spread over all cores. OMP_NUM_THREADS caps their number."""
     if isinstance(games, str) or not isinstance(games, Iterable):
         raise InputError("solve_many takes a list of games; for a single one use solve")
-    chosen, built = algorithm(algo), [game if isinstance(game, RiverSpot) else load_game(game) for game in games]
+    chosen, built = algorithm(algo), [game if isinstance(game, Spot) else load_game(game) for game in games]
     return on_all_cores(lambda game: solve(game, algo if chosen == "lp" else chosen, iterations, target), built)

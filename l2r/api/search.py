@@ -14,7 +14,7 @@ from l2r.minimizers import catalog
 from l2r.minimizers.base import Minimizer
 from l2r.minimizers.cautious import BASELINES
 from l2r.poker.solution import TOLERANCE, RiverSolution
-from l2r.poker.spot import RiverSpot
+from l2r.poker.spot import Spot
 from l2r.poker.value_function import MAX_VALUE_ITERATIONS, Subgames
 from l2r.tasks.rivers import RIVER_ROOT
 from l2r.tasks.search import SCORING_GAP, VALUE_ITERATIONS, RiverTask
@@ -23,7 +23,7 @@ from l2r.tasks.unroll import Average, unroll
 
 @torch.no_grad()
 def search(
-    spot: RiverSpot,
+    spot: Spot,
     algo: Any = "river_sampled-nprm",
     steps: int = 64,
     averaging: str = "uniform",
@@ -42,7 +42,7 @@ def search(
         value_iterations: Warm-started DCFR+ iterations for each step's values.
         progress: Called with the number of steps done.
     """
-    if not isinstance(spot, RiverSpot):
+    if not isinstance(spot, Spot):
         raise InputError("search takes a river spot; make one with l2r.river, or use solve for other games")
     minimizer = _minimizer(algo, require_count("steps", steps, MAX_HORIZON))
     average = Average(averaging, minimizer)

@@ -14,7 +14,7 @@ from l2r.minimizers.classical import Rule
 from l2r.minimizers.options import Descent, usual_averaging
 from l2r.minimizers.regression import Regression
 from l2r.networks.table import SELF_PLAY
-from l2r.poker.spot import RiverSpot
+from l2r.poker.spot import Spot
 from l2r.solvers import scores
 from l2r.solvers.regression_learner import RegressionLearner
 from l2r.solvers.selfplay import CompiledSelfPlay, Learner, LocalMinimizers, PluggedSelfPlay, SelfPlay
@@ -52,7 +52,7 @@ def solve(
     check_budget(iterations, target)
     chosen = algorithm(algo)
     require_fit(chosen, SELF_PLAY, solving=True)
-    if isinstance(game, RiverSpot):
+    if isinstance(game, Spot):
         if simultaneous or any(option is not None for option in (qre, l2, tremble)):
             raise InputError("qre, l2, tremble and simultaneous do not apply to river spots; leave them out")
         return _solve_river(game, chosen, iterations, target, progress)
@@ -90,7 +90,7 @@ def _solve_exactly(game: Game, sides: Spaces, target: float | None) -> GameSolut
     return game_solution(game, sides, strategies, (last,), target)
 
 
-def _solve_river(spot: RiverSpot, chosen: Any, iterations: int, target: float | None, progress: Progress | None) -> Any:
+def _solve_river(spot: Spot, chosen: Any, iterations: int, target: float | None, progress: Progress | None) -> Any:
     from l2r.poker.solver import solve_spot
 
     if chosen is LP or isinstance(chosen, Regression):

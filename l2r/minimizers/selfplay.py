@@ -1,9 +1,10 @@
-"""NPRM for self-play: a network steers predictive regret matching+ at every decision point of both players."""
+"""Learned minimizers for self-play, where one minimizer stands at every decision point of both players."""
 
 from dataclasses import dataclass
 
 import torch
-from torch import Tensor
+from torch import Tensor, nn
+from torch.nn.functional import pad
 
 from l2r.errors import InputError, warn
 from l2r.games.context import ACTION_FEATURES
@@ -16,6 +17,7 @@ from l2r.minimizers.base import (
     normalize_positive,
 )
 from l2r.minimizers.classical import FLOOR, KEEP_POSITIVE, OPTIMISM, rule
+from l2r.minimizers.learned import NOA, LearnedState
 from l2r.minimizers.matching import Matching, MatchingState
 from l2r.networks.selfplay import SelfPlayNetwork
 
@@ -53,12 +55,7 @@ class SelfPlayNPRM(SelfPlayNetwork):
 
     def init(self, legal: Tensor, context: Tensor | None = None) -> SelfPlayState:
         check_legal(legal)
-        shape = (*legal.shape[:-1], legal.shape[-1] * ACTION_FEATURES)
-        if context is None:
-            warn("this minimizer was trained with a context, and plays worse without; give init l2r.context(game)")
-            context = torch.zeros(shape)
-        if context.shape != shape:
-            raise InputError("this minimizer was trained for self-play and reads no other context; use l2r.solve")
+        context = _decision_context(legal, context)
         logits, hidden = self.read_context(context)
         prior = masked_softmax(logits.to(legal.device), legal)
         zeros = torch.zeros_like(prior)
@@ -103,6 +100,46 @@ class SelfPlayNPRM(SelfPlayNetwork):
             torch.full_like(scale, 2 / step),
             torch.full_like(scale, 2 * step / self.horizon - 1),
         ]
+
+
+@accepts_numpy
+class AtDecisionPoints(nn.Module):
+    """NOA or NPRM, whose network has a fixed number of actions, at decision points with that many or fewer."""
+
+    reads_decision_context = True
+
+    def __init__(self, local: NOA) -> None:
+        super().__init__()
+        self.local = local
+
+    def init(self, legal: Tensor, context: Tensor | None = None) -> tuple[LearnedState, int]:
+        check_legal(legal)
+        missing = max(0, self.local.network.actions - legal.shape[-1])
+        by_action = _decision_context(legal, context).unflatten(-1, (-1, ACTION_FEATURES))
+        features = pad(by_action[..., 1:], (0, 0, 0, missing)).flatten(-2)  # an action's key is a name, not a size
+        return self.local.init(pad(legal, (0, missing)), features), legal.shape[-1]
+
+    def strategy(self, state: tuple[LearnedState, int]) -> Tensor:
+        local, actions = state
+        return self.local.strategy(local)[..., :actions]
+
+    def observe(self, state: tuple[LearnedState, int], reward: Tensor) -> tuple[LearnedState, int]:
+        local, actions = state
+        reward = legal_reward(reward, local.legal[..., :actions])
+        return self.local.observe(local, pad(reward, (0, local.legal.shape[-1] - actions))), actions
+
+    def keep_average(self, step: int) -> float:
+        return (step - 1) / step  # linear
+
+
+def _decision_context(legal: Tensor, context: Tensor | None) -> Tensor:
+    shape = (*legal.shape[:-1], legal.shape[-1] * ACTION_FEATURES)
+    if context is None:
+        warn("this minimizer was trained with a context, and plays worse without one; give init l2r.context(game)")
+        return torch.zeros(shape, device=legal.device)
+    if not isinstance(context, Tensor) or context.shape != shape:
+        raise InputError(f"this minimizer reads a context of shape {shape}; give init l2r.context(game, player)")
+    return context
 
 
 def _damped(weights: Tensor, damping: float) -> Tensor:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 ONE_DECISION, RIVER_ROOT, SELF_PLAY = "one decision", "the river's root", "self-play"  # checkpoints store these
+_ANY = (ONE_DECISION, RIVER_ROOT, SELF_PLAY)
 
 
 class Entry(NamedTuple):
@@ -17,10 +18,8 @@ class Entry(NamedTuple):
 
 
 NETWORKS = {
-    "lstm": Entry("l2r.networks.lstm:LSTM", "the paper's LSTM", (ONE_DECISION, RIVER_ROOT)),
-    "guided": Entry(
-        "l2r.networks.lstm:GuidedLSTM", "the LSTM, with RM and Hedge to fall back on", (ONE_DECISION, RIVER_ROOT)
-    ),
+    "lstm": Entry("l2r.networks.lstm:LSTM", "the paper's LSTM", _ANY),
+    "guided": Entry("l2r.networks.lstm:GuidedLSTM", "the LSTM, with RM and Hedge to fall back on", _ANY),
     "river": Entry(
         "l2r.networks.river:RiverNetwork", "one small network for all hands at a river's root", (RIVER_ROOT,)
     ),

@@ -9,8 +9,10 @@ from torch import Tensor
 from l2r.errors import InputError, require_count
 from l2r.minimizers.base import Minimizer, check_legal
 from l2r.minimizers.catalog import minimizer as named_minimizer
+from l2r.networks.base import Network, Observation
 from l2r.tasks.task import TRAINING, VALIDATION, Distribution, Task, draw, tasks_of
 from l2r.tasks.unroll import unroll
+from l2r.user_code import reporting
 
 _GAMES, _STEPS = 8, 4
 
@@ -71,6 +73,37 @@ def _played(task: Task, bounds: tuple[float, float] | None = None) -> Tensor:
         )
         _require(((score > -1e-6) & (score < math.inf)).all(), "an exploitability is negative, NaN or infinite")
     return rewards[:, task.legal]
+
+
+def check_network(minimizer: Any, task: Task, name: str, needs_gradient: bool) -> None:
+    """Plays a few steps with the network inside `minimizer`, which is spoiled for other uses, and names any fault."""
+    network = next(module for module in minimizer.modules() if isinstance(module, Network))
+    forward, answers = network.forward, []
+
+    def checked_forward(seen: Observation, memory: Any) -> tuple[Tensor, Any]:
+        answer = forward(seen, memory)
+        _require(isinstance(answer, tuple | list) and len(answer) == 2, "forward must return (logits, memory)")
+        logits, wanted = answer[0], list(seen.legal.shape)
+        found = list(logits.shape) if isinstance(logits, Tensor) else f"a {type(logits).__name__}"
+        _require(found == wanted, f"its logits must have the shape {wanted}, like seen.reward, not {found}")
+        finite = logits[seen.legal].isfinite().all()
+        _require(finite, f"its logits hold NaN or infinity at step {seen.steps}; at step 0 all that it sees is zero")
+        answers.append(logits[seen.legal].sum())
+        return answer
+
+    network.forward = checked_forward  # type: ignore[method-assign]
+    weights = [each for each in network.parameters() if each.requires_grad]
+    try:
+        _require(weights, "it has no weights to learn; keep its layers as attributes or in an nn.ModuleList")
+        with reporting(name), torch.random.fork_rng(devices=[]):
+            list(unroll(minimizer, task, _STEPS))
+            if needs_gradient:
+                _require(sum(answers).requires_grad, "its logits have no gradient; detach nothing, or use --method es")
+                gradients = torch.autograd.grad(sum(answers), weights, allow_unused=True)
+                finite = all(each.isfinite().all() for each in gradients if each is not None)
+                _require(finite, "its gradient holds NaN or infinity; look for a root, a norm or a logarithm of zero")
+    except InputError as error:
+        raise InputError(f"the network {name} is faulty: {str(error).replace(name, 'it', 1)}") from error
 
 
 @torch.no_grad()

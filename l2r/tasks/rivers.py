@@ -10,8 +10,9 @@ from l2r.errors import InputError, require_count, require_positive
 from l2r.networks import table
 from l2r.poker.betting import DEFAULT_SIZES, BettingTree, betting_tree
 from l2r.poker.cards import COMBOS
+from l2r.poker.random_ranges import deepstack_range
 from l2r.poker.ranges import parse_range
-from l2r.poker.spot import Array, RiverSpot, river_spot
+from l2r.poker.spot import Spot, build_spot
 from l2r.poker.value_function import MAX_VALUE_ITERATIONS
 from l2r.tasks.search import SCORING_GAP, VALUE_ITERATIONS, RiverTask
 from l2r.tasks.task import Distribution, TaskKind
@@ -66,20 +67,20 @@ class SampledRivers(Distribution):
     def _tree(self) -> BettingTree:
         return betting_tree(self.pot, self.stack, self.bets, self.raises)
 
-    def sample(self, rng: np.random.Generator) -> RiverSpot:
+    def sample(self, rng: np.random.Generator) -> Spot:
         return _thinned(self.held_out(rng), self.training_hands, rng)
 
-    def held_out(self, rng: np.random.Generator) -> RiverSpot:
-        spot = river_spot(_board(rng), np.ones((2, len(COMBOS))), self._tree)
+    def held_out(self, rng: np.random.Generator) -> Spot:
+        spot = build_spot(_board(rng), np.ones((2, len(COMBOS))), self._tree)
         return replace(spot, ranges=np.stack([deepstack_range(rng, HANDS) for _ in range(2)]))
 
-    def task(self, games: Sequence[RiverSpot]) -> RiverTask:
+    def task(self, games: Sequence[Spot]) -> RiverTask:
         return RiverTask(games, self.value_iterations, self.warm, self.scoring_gap)
 
-    def batch_key(self, game: RiverSpot) -> Hashable:
+    def batch_key(self, game: Spot) -> Hashable:
         return len(game.combos)
 
-    def game_size(self, game: RiverSpot) -> int:
+    def game_size(self, game: Spot) -> int:
         return len(game.combos) * (2 * len(game.tree.nodes) + 200)
 
 
@@ -89,38 +90,26 @@ class FixedRiver(SampledRivers):
 
     deal: int = 2  # the first in which always checking is not already optimal
 
-    def held_out_pool(self) -> list[RiverSpot]:
+    def held_out_pool(self) -> list[Spot]:
         return [self.held_out(np.random.default_rng())]
 
-    def held_out(self, rng: np.random.Generator) -> RiverSpot:
+    def held_out(self, rng: np.random.Generator) -> Spot:
         return super().held_out(np.random.default_rng(require_count("deal", self.deal, 2**63, least=0)))
 
 
 class TypedRivers(SampledRivers):
     """A uniform board, with ranges such as players type."""
 
-    def held_out(self, rng: np.random.Generator) -> RiverSpot:
+    def held_out(self, rng: np.random.Generator) -> Spot:
         ranges = [parse_range(_TYPED_RANGES[index]) for index in rng.integers(len(_TYPED_RANGES), size=2)]
-        return river_spot(_board(rng), np.stack(ranges), self._tree)
-
-
-def deepstack_range(rng: np.random.Generator, hands: int) -> Array:
-    """[hands]: the weaker half gets a uniform share of the mass and the stronger the rest, and so on within each."""
-    hand, weight = np.arange(hands), np.ones(hands)
-    start, stop = np.zeros(hands, int), np.full(hands, hands)  # each hand's interval
-    while (splits := stop - start > 1).any():
-        middle, share = (start + stop) // 2, rng.random(hands)[start]
-        weaker = hand < middle
-        weight *= np.where(splits, np.where(weaker, share, 1 - share), 1)
-        start, stop = np.where(weaker, start, middle), np.where(weaker, middle, stop)
-    return weight
+        return build_spot(_board(rng), np.stack(ranges), self._tree)
 
 
 def _board(rng: np.random.Generator) -> list[int]:
     return rng.choice(52, 5, replace=False).tolist()
 
 
-def _thinned(spot: RiverSpot, hands: int, rng: np.random.Generator) -> RiverSpot:
+def _thinned(spot: Spot, hands: int, rng: np.random.Generator) -> Spot:
     """Each run of neighbours in strength becomes one of its hands, with the weight of them all."""
     if hands >= len(spot.combos):
         return spot

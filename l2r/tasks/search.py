@@ -12,7 +12,7 @@ from l2r.minimizers.base import Minimizer
 from l2r.minimizers.classical import rule
 from l2r.poker.betting import BettingTree
 from l2r.poker.solver import solve_spot
-from l2r.poker.spot import Array, RiverSpot
+from l2r.poker.spot import Array, Spot
 from l2r.poker.value_function import Subgames
 from l2r.solvers.parallel import on_all_cores
 from l2r.tasks.task import Task
@@ -31,7 +31,7 @@ class RiverTask(Task):
 
     def __init__(
         self,
-        spots: Sequence[RiverSpot],
+        spots: Sequence[Spot],
         iterations: int = VALUE_ITERATIONS,
         warm: bool = True,
         gap: float = SCORING_GAP,
@@ -53,7 +53,7 @@ class RiverTask(Task):
     def exploitability(self, strategy: Tensor) -> Tensor:
         """In chips. Fresh solves do the scoring, so it owes nothing to the value function's state."""
 
-        def shortfall(spot: RiverSpot, root: Array, value: float) -> float:
+        def shortfall(spot: Spot, root: Array, value: float) -> float:
             return max(0.0, value - sum(Subgames(spot).guarantee(root, self._gap * self._pot, below=value)) / 2)
 
         return torch.tensor(on_all_cores(shortfall, self._spots, _roots(strategy), self.values), dtype=torch.float64)
@@ -62,7 +62,7 @@ class RiverTask(Task):
     def values(self) -> list[float]:
         """Of the games, to the first player."""
 
-        def value(spot: RiverSpot) -> float:
+        def value(spot: Spot) -> float:
             return solve_spot(spot, rule("dcfr+"), _MOST_SOLVING_ITERATIONS, self._gap * self._pot / 2).value
 
         return on_all_cores(value, self._spots)
@@ -92,7 +92,7 @@ def root_labels(tree: BettingTree) -> tuple[str, ...]:
     return tuple(f"{100 * n.paid[0] / tree.pot:.3g}%" if n.action.startswith("bet") else n.action for n in children)
 
 
-def hand_context(spot: RiverSpot) -> Array:
+def hand_context(spot: Spot) -> Array:
     """[hands, 14]: the hand's share of its range; then what its cards are worth on this board against both ranges.
 
     Deep stacks turn on who holds the nuts, so nearness to them is given at three scales.
@@ -105,7 +105,7 @@ def hand_context(spot: RiverSpot) -> Array:
     return np.stack(np.broadcast_arrays(*by_hand, *by_range), -1)
 
 
-def _standing(spot: RiverSpot, against: Array) -> tuple[Array, Array, Array]:
+def _standing(spot: Spot, against: Array) -> tuple[Array, Array, Array]:
     """Each hand's equity, its nearness to the nuts ([3, hands]), and the share of the range that it does not block."""
     beaten, tied, better = spot.versus(against)
     met = beaten + tied + better + 1e-30

@@ -12,8 +12,9 @@ from torch import Tensor, nn
 from l2r.errors import InputError
 from l2r.minimizers.base import Minimizer
 from l2r.minimizers.learned import NOA, NPRM
+from l2r.minimizers.selfplay import AtDecisionPoints
 from l2r.networks.base import Network
-from l2r.networks.table import NETWORKS
+from l2r.networks.table import NETWORKS, SELF_PLAY
 from l2r.storage import find_checkpoint
 from l2r.training.compatibility import Compatibility
 from l2r.training.config import Config, make_config
@@ -35,6 +36,7 @@ class Checkpoint:
     optimizer: dict[str, Tensor] = field(default_factory=dict)  # only in a run's latest checkpoint
     network: NetworkFactory | None = None  # a user's own, which is never stored
     seen: dict[str, list[str]] | None = None  # fingerprints of the "training" and "validation" games, where known
+    validated: bool = False  # whether this epoch's validation has been logged
 
     def minimizer(self) -> Learned:
         learned = build(self.config, self.compatibility, self.network)
@@ -62,7 +64,7 @@ def build(config: Config, compatibility: Compatibility, network: NetworkFactory 
     if network is None:
         with torch.device("meta"):  # sizes from a file are checked before anything is allocated
             _require_small(_construct(config, compatibility, None))
-    with torch.random.fork_rng(devices=[]), reporting(config.network):
+    with torch.random.fork_rng(devices=[]), reporting(config.network if network else None):
         torch.default_generator.manual_seed(config.seed)
         learned: Learned = _construct(config, compatibility, network)
     _require_small(learned)
@@ -82,21 +84,32 @@ def own_network(network: object) -> NetworkFactory | None:
 
 
 def _construct(config: Config, trained: Compatibility, own: NetworkFactory | None) -> nn.Module:
-    factory = own or imported(NETWORKS[config.network].source)
-    offered, named = {**asdict(config), "actions": trained.actions, "features": trained.features}, parameters(factory)
-    sizes = ()
-    if own and not named.keys() & {"actions", "features"}:  # it may call them anything
-        sizes, named = (trained.actions, trained.features), dict(list(named.items())[2:])
-    network = factory(*sizes, **{name: offered[name] for name in named if name in offered})
+    network = _own(own, config, trained) if own else _shipped(config, trained)
     if not isinstance(network, Network):
-        if own:
-            raise InputError(f"{config.network} makes a {type(network).__name__}; make it a subclass of l2r.Network")
         return network
     plus, units = config.algo.endswith("+"), (trained.shift, trained.scale)
     if config.algo.startswith("noa"):
-        return NOA(network, plus, *units)
-    hedge = config.algo == "nprm-hedge"
-    return NPRM(network, plus, *units, config.alpha, config.horizon, hedge, config.prediction)
+        learned = NOA(network, plus, *units)
+    else:
+        hedge = config.algo == "nprm-hedge"
+        learned = NPRM(network, plus, *units, config.alpha, config.horizon, hedge, config.prediction)
+    return AtDecisionPoints(learned) if trained.kind == SELF_PLAY else learned
+
+
+def _shipped(config: Config, trained: Compatibility) -> nn.Module:
+    factory = imported(NETWORKS[config.network].source)
+    offered = {**asdict(config), "actions": trained.actions, "features": trained.features}
+    return factory(**{name: offered[name] for name in parameters(factory) if name in offered})
+
+
+def _own(factory: NetworkFactory, config: Config, trained: Compatibility) -> Network:
+    sizes = {name: getattr(config, name) for name in ("hidden", "layers", "horizon") if name in parameters(factory)}
+    network = factory(trained.actions, trained.features, **sizes)
+    if not isinstance(network, Network):
+        raise InputError(f"{config.network} makes a {type(network).__name__}; make it a subclass of l2r.Network")
+    if not hasattr(network, "placement"):
+        raise InputError(f"{config.network} must call super().__init__(actions, features)")
+    return network
 
 
 def _require_small(learned: nn.Module) -> None:
@@ -119,6 +132,7 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
         "epoch": checkpoint.epoch,
         "best_score": checkpoint.best_score,
         "seen": checkpoint.seen,
+        "validated": checkpoint.validated,
     }
     write_weights_file(path, facts, arrays)
 
@@ -137,14 +151,15 @@ def read_checkpoint(path: Path, network: NetworkFactory | str | None = None) -> 
     try:
         fit = dict(facts["fit"])
         config, trained = make_config(facts["config"]), Compatibility(fit.pop("setting"), **fit)
-        epoch, best_score, seen = facts["epoch"], facts["best_score"], facts.get("seen")
+        stored = Checkpoint(config, trained, weights, facts["epoch"], facts["best_score"], optimizer)
+        stored = replace(stored, seen=facts.get("seen"), validated=facts.get("validated", False))
         if not is_code(config.network):
             with torch.device("meta"):
                 declared = _construct(config, trained, None)
             _require_small(declared)
             if _shapes(weights) != _shapes(declared.state_dict()):
                 raise InputError("its weights do not have the shapes that its config declares")
-            return Checkpoint(config, trained, weights, epoch, best_score, optimizer, None, seen)
+            return stored
     except (InputError, KeyError, TypeError, ValueError, AttributeError) as error:
         raise damaged(path, error if isinstance(error, InputError) else "its description is incomplete") from None
 
@@ -153,11 +168,11 @@ def read_checkpoint(path: Path, network: NetworkFactory | str | None = None) -> 
             f"{path} was trained with the network {config.network}, which is code that no file may run; if you trust "
             f"it, add --network {config.network}, or in Python use l2r.load(path, network=...)"
         )
-    stored, made = _shapes(weights), _shapes(build(config, trained, own).state_dict())
-    if differing := sorted(name for name in stored.keys() | made.keys() if stored.get(name) != made.get(name)):
+    found, made = _shapes(weights), _shapes(build(config, trained, own).state_dict())
+    if differing := sorted(name for name in found.keys() | made.keys() if found.get(name) != made.get(name)):
         cause = f"{name_of(own)} differs in {differing[0].removeprefix('network.')} from the network in {path}"
         raise InputError(f"{cause}; give {config.network} as it was when it was trained")
-    return Checkpoint(config, trained, weights, epoch, best_score, optimizer, own, seen)
+    return replace(stored, network=own)
 
 
 def _shapes(weights: dict[str, Tensor]) -> dict[str, torch.Size]:

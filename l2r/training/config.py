@@ -41,6 +41,7 @@ class Config:
     longest_horizon: int = _field(0, "For the rule network: some games are played up to this many steps.", (0, 4096))
     games: int = _field(64, "Games in a batch, over all processes.", (1, MAX_GAMES))
     network: str = _field("lstm", f"The architecture: {', '.join(NETWORKS)}, or your own as module:Class.")
+    initial: str = _field("", "A checkpoint whose weights training starts from. --network CHECKPOINT means the same.")
     hidden: int = _field(32, "Units in a layer.", (1, 1024))
     layers: int = _field(2, "Layers of the LSTM.", (1, 8))
     alpha: float = _field(64.0, "The bound on NPRM's predictions, for rewards of about unit size.")
@@ -79,7 +80,7 @@ class Config:
                     raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
             elif allowed and value not in allowed:
                 raise unknown(name, value, allowed)
-        _check_names({"dist": self.dist, "game": self.game})
+        _check_names({"dist": self.dist, "initial": self.initial, "game": self.game})
         if not (is_code(self.network) or (isinstance(self.network, str) and self.network in NETWORKS)):
             raise unknown("network", self.network, (*NETWORKS, "a checkpoint to start from", "or module:Class"))
         if (self.network == "rule") != (self.algo == "rule"):
@@ -159,6 +160,8 @@ def parse_game_options(words: tuple[str, ...]) -> Settings:
 def _check_names(settings: Mapping[str, Any]) -> None:
     if not isinstance(settings.get("dist", ""), str):
         raise InputError(f'dist must be text, such as "rps_sampled", not {settings["dist"]!r}')
+    if not isinstance(settings.get("initial", ""), str):
+        raise InputError(f"initial must be a checkpoint's name or path, not {settings['initial']!r}")
     game = settings.get("game", {})
     if not isinstance(game, dict):
         raise InputError(f"game must be a table of the distribution's options, not {game!r}")

@@ -1,7 +1,9 @@
 """What to train and where: the flags, over a config file, over the shipped config; or a saved run's own config."""
 
-from dataclasses import asdict, replace
+import os
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import torch
 from torch import Tensor
@@ -9,29 +11,56 @@ from torch import Tensor
 from l2r.errors import InputError
 from l2r.games.context import ACTION_FEATURES
 from l2r.minimizers.catalog import minimizer
-from l2r.networks.table import NETWORKS
-from l2r.storage import DISTRIBUTIONS, LATEST, RUNS, newest_run, short_name
-from l2r.tasks.conformance import check_distribution
-from l2r.tasks.distributions import distribution, reporting
+from l2r.networks.table import NETWORKS, ONE_DECISION
+from l2r.storage import DISTRIBUTIONS, LATEST, RUNS, find_checkpoint, newest_run, shipped, short_name
+from l2r.tasks.conformance import check_distribution, check_network
+from l2r.tasks.distributions import Source, distribution
 from l2r.tasks.selfplay_task import SelfPlayTask
 from l2r.tasks.task import TRAINING, Distribution, Task, draw, tasks_of
 from l2r.tasks.unroll import unroll
-from l2r.training.checkpoint import Checkpoint, Compatibility, build, read_checkpoint
+from l2r.training.checkpoint import Checkpoint, NetworkFactory, build, own_network, read_checkpoint
+from l2r.training.compatibility import Compatibility
 from l2r.training.config import Config, Settings, make_config, merge, read_settings, shipped_settings
+from l2r.training.weights_file import read_weights_file
+from l2r.user_code import is_code, name_of, parameters, reporting
 
 MAX_UNROLL = 400_000_000  # games × steps × decisions × units; BPTT keeps about 50 bytes for each
+_ARCHITECTURE = ("network", "hidden", "layers")
 
 
-def asked_settings(flags: Settings, file: Path | None) -> Settings:
-    return merge(read_settings(file, flags.get("algo")) if file else {}, flags)
+@dataclass(frozen=True)
+class Request:
+    """What the user asked for. Code comes only from `dist` and `network`, which the user gave, and no file did."""
+
+    settings: Settings = field(default_factory=dict)  # where `dist` and `network` stand by name
+    dist: Source | None = None
+    network: NetworkFactory | None = None
+
+    def games(self, name: str, options: Settings) -> Distribution:
+        return distribution(name if self.dist is None else self.dist, options, trusted=self.dist is not None)
 
 
-def run_folder(asked: Settings, out: Path | None, resume: bool) -> Path:
+def make_request(flags: Settings, file: Path | None = None) -> Request:
+    """Among the `flags`, `dist` and `network` may be objects."""
+    dist, network = flags.get("dist"), flags.get("network")
+    flags = {key: name_of(value) if key in ("dist", "network", "initial") else value for key, value in flags.items()}
+    if isinstance(network, str | os.PathLike) and _is_checkpoint(name_of(network)):
+        flags["initial"], network = flags.pop("network"), None
+    algo = "rule" if network == "rule" else flags.get("algo")
+    own = own_network(network) if is_code(flags.get("network")) else None
+    return Request(merge(read_settings(file, algo) if file else {}, flags), dist, own)
+
+
+def _is_checkpoint(name: str) -> bool:
+    return name not in NETWORKS and not is_code(name) and (name in shipped("checkpoints") or os.path.exists(name))
+
+
+def run_folder(request: Request, out: Path | None, resume: bool) -> Path:
     if out:
         return out
-    if resume and not asked.get("dist"):
+    if resume and not request.settings.get("dist"):
         return newest_run()
-    return RUNS / f"{short_name(_dist(asked))}-{asked.get('algo', Config.algo)}"
+    return RUNS / f"{short_name(_dist(request.settings))}-{request.settings.get('algo', Config.algo)}"
 
 
 def _dist(asked: Settings) -> str:
@@ -40,28 +69,61 @@ def _dist(asked: Settings) -> str:
     return asked["dist"]
 
 
-def fresh_start(asked: Settings, trusted: bool) -> tuple[Checkpoint, Distribution]:
+def fresh_start(request: Request) -> tuple[Checkpoint, Distribution]:
+    """The first checkpoint of a new run, and its games. Everything that can be refused is checked here."""
+    asked = merge(_implied_settings(request), request.settings)
     name, algo = _dist(asked), asked.get("algo")
     shipped = shipped_settings(name, algo)
-    make_config(shipped, asked)  # a bad value is named before any game is built
-    games = distribution(name, merge(shipped, asked)["game"], trusted)
-    recipe = shipped or {**shipped_settings(games.task_kind.recipe, algo), "game": {}}
-    config = make_config(recipe, asked)
-    with reporting(name):
+    network = make_config(shipped, asked).network  # a bad value is named before any game is built
+    if is_code(network) and not request.network:
+        raise InputError(f"{network} is code, which no file may run; if you trust it, add --network {network}")
+    games = request.games(name, merge(shipped, asked)["game"])
+    if network == "selfplay" and games.task_kind.name == ONE_DECISION and name not in DISTRIBUTIONS:
+        asked = merge(asked, {"game": {"selfplay": True}})
+        games = request.games(name, asked["game"])
+
+    config = make_config(shipped or {**shipped_settings(games.task_kind.recipe, algo), "game": {}}, asked)
+    with reporting(request.dist):
         check_distribution(games, name, min(config.games, 8))
-        task = tasks_of(games, draw(games, 1, TRAINING, config.seed))[0]
-        _check_size(config, task)
-        fit, keys = _fit(config, games, task)
-    return Checkpoint(config, fit, {**build(config, fit).state_dict(), **keys}), games
+        tasks = tasks_of(games, draw(games, min(config.games, 8), TRAINING, config.seed))
+        _check_size(config, tasks[0])
+        trained, keys = _compatibility(config, games, tasks)
+    learned = build(config, trained, request.network)
+    start = Checkpoint(config, trained, {**learned.state_dict(), **keys}, network=request.network)
+    if request.network:
+        check_network(build(config, trained, request.network), tasks[0], config.network, config.method == "bptt")
+    return with_initial_weights(start), games
 
 
-def require_run(folder: Path) -> None:
-    if not (folder / LATEST).exists():
-        raise InputError(f"{folder} holds no run to resume; leave out --resume to start one")
+def _implied_settings(request: Request) -> Settings:
+    """The architecture of the checkpoint to start from, or else the sizes that a user's network takes by default."""
+    if initial := request.settings.get("initial"):
+        stored = read_weights_file(find_checkpoint(initial))[0]["config"]
+        return {key: stored[key] for key in _ARCHITECTURE if key in stored}
+    named = parameters(request.network) if request.network else {}
+    return {key: named[key].default for key in _ARCHITECTURE if key in named and type(named[key].default) is int}
 
 
-def resumed_start(folder: Path, asked: Settings, trusted: bool) -> tuple[Checkpoint, Distribution]:
-    saved = read_checkpoint(folder / LATEST)
+def with_initial_weights(start: Checkpoint) -> Checkpoint:
+    """With the weights of the config's `initial` checkpoint, if it names one."""
+    if not start.config.initial:
+        return start
+    initial = read_checkpoint(find_checkpoint(start.config.initial), start.network)
+    if initial.config.network == start.config.network == "selfplay":  # it keeps the actions that it knows
+        start = replace(start, compatibility=initial.compatibility)
+    wanted = build(start.config, start.compatibility, start.network).state_dict()
+    if {name: t.shape for name, t in initial.weights.items()} != {name: t.shape for name, t in wanted.items()}:
+        cause = f"the weights of {start.config.initial} do not fit these games and settings"
+        raise InputError(f"{cause}; keep its number of actions, network, hidden and layers, or start from nothing")
+    return replace(start, weights=initial.weights)
+
+
+def resumed_start(folder: Path, request: Request) -> tuple[Checkpoint, Distribution]:
+    saved = read_checkpoint(folder / LATEST, request.network)
+    asked = dict(request.settings)
+    for key, given in (("network", saved.network), ("dist", request.dist)):
+        if given is not None and _same_code(asked[key], getattr(saved.config, key)):
+            del asked[key]
     config = make_config(asdict(saved.config), asked)
     for key, old in asdict(saved.config).items():
         if key != "epochs" and (new := getattr(config, key)) != old:
@@ -70,7 +132,13 @@ def resumed_start(folder: Path, asked: Settings, trusted: bool) -> tuple[Checkpo
             )
     if config.epochs < saved.epoch:
         raise InputError(f"the run in {folder} has done {saved.epoch:,} epochs already; ask for at least as many")
-    return replace(saved, config=config), distribution(config.dist, config.game, trusted)
+    return replace(saved, config=config), request.games(config.dist, config.game)
+
+
+def _same_code(one: str, other: str) -> bool:
+    """A class has the module __main__ in the script that defines it, and that script's name everywhere else."""
+    (module, _, name), (other_module, _, other_name) = one.partition(":"), other.partition(":")
+    return is_code(one) and name == other_name and "__main__" in (module, other_module)
 
 
 def _check_size(config: Config, task: Task) -> None:
@@ -82,18 +150,22 @@ def _check_size(config: Config, task: Task) -> None:
         raise InputError(f"{cause}; lower games, horizon or hidden")
 
 
-def _fit(config: Config, games: Distribution, task: Task) -> tuple[Compatibility, dict[str, Tensor]]:
-    """With it, the keys of the actions that a self-play network will know."""
-    setting = games.task_kind
-    fitting = [name for name, entry in NETWORKS.items() if setting.name in entry.kinds]
-    if config.network not in fitting:
-        raise InputError(f"the {config.network} network does not play {setting.name}; use {' or '.join(fitting)}")
-    if isinstance(task, SelfPlayTask):
+def _compatibility(config: Config, games: Distribution, tasks: list[Any]) -> tuple[Compatibility, dict[str, Tensor]]:
+    """With it, the keys of the actions that the selfplay network will know."""
+    kind, task = games.task_kind.name, tasks[0]
+    known = any(kind in entry.kinds for entry in NETWORKS.values())
+    fitting = [name for name, entry in NETWORKS.items() if (kind if known else ONE_DECISION) in entry.kinds]
+    if config.network in NETWORKS and config.network not in fitting:
+        raise InputError(f"the {config.network} network does not play {kind}; use {' or '.join(fitting)}")
+    if config.network == "selfplay":
         keys = torch.cat([context[0, :, ::ACTION_FEATURES].flatten() for context in task.contexts]).unique()
-        return Compatibility(setting.name, int(keys.count_nonzero()), ACTION_FEATURES), {"keys": keys[keys > 0]}
-    features = 0 if task.context is None else task.context.shape[-1]
+        return Compatibility(kind, int(keys.count_nonzero()), ACTION_FEATURES), {"keys": keys[keys > 0]}
     units = (0.0, 1.0) if config.dist in DISTRIBUTIONS else _reward_units(games, config.seed)
-    return Compatibility(setting.name, task.legal.shape[-1], features, list(task.action_labels), *units), {}
+    if isinstance(task, SelfPlayTask):
+        actions = max(context.shape[-1] for each in tasks for context in each.contexts) // ACTION_FEATURES
+        return Compatibility(kind, actions, actions * (ACTION_FEATURES - 1), [], *units), {}
+    features = 0 if task.context is None else task.context.shape[-1]
+    return Compatibility(kind, task.legal.shape[-1], features, list(task.action_labels), *units), {}
 
 
 def _reward_units(games: Distribution, seed: int) -> tuple[float, float]:

@@ -1,23 +1,36 @@
 """The processes of one training run: a single one, or those that torchrun started."""
 
+import atexit
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import torch.distributed
 from torch import Tensor
+
+from l2r.errors import InputError
+
+_PATIENCE_SECONDS = 10
+
+
+class LostProcess(InputError):
+    def __init__(self) -> None:
+        super().__init__("another process of this run has stopped; run the command again with --resume")
 
 
 @dataclass(frozen=True)
 class ProcessGroup:
     rank: int = 0
     size: int = 1
+    store: Any = None  # the launcher's key-value store, which still works when a collective operation cannot
 
     @property
     def is_main(self) -> bool:
-        """Only the leader touches the disk or the terminal."""
+        """Only the main process touches the run's folder or shows progress."""
         return self.rank == 0
 
     @property
@@ -28,23 +41,87 @@ class ProcessGroup:
     def total(self, tensor: Tensor) -> Tensor:
         """Summed over the processes, in place."""
         if self.size > 1:
-            torch.distributed.all_reduce(tensor)
+            with _communicating():
+                torch.distributed.all_reduce(tensor)
         return tensor
 
     def from_main(self, message: Any) -> Any:
         box = [message]
         if self.size > 1:
-            torch.distributed.broadcast_object_list(box)
+            with _communicating():
+                torch.distributed.broadcast_object_list(box)
         return box[0]
+
+    def gather(self, message: Any) -> list[Any]:
+        """Every process's message, by rank."""
+        messages = [message] * self.size
+        if self.size > 1:
+            with _communicating():
+                torch.distributed.all_gather_object(messages, message)
+        return messages
+
+    def report_once(self, report: Callable[[], None]) -> None:
+        """For a process that is about to exit with an error. Of all that call this, only the first reports.
+
+        The others wait for it, since the launcher kills every process as soon as one exits.
+        """
+        try:
+            is_first = self.store.add("failed", 1) == 1
+        except RuntimeError:  # the store died with the process that held it
+            is_first = True
+        if is_first:
+            report()
+        with suppress(RuntimeError):
+            if is_first:
+                self.store.set("reported", "")
+                _leave()  # which frees those that are waiting in a collective operation
+            deadline = time.monotonic() + _PATIENCE_SECONDS
+            while time.monotonic() < deadline and not self._is_settled(is_first):
+                time.sleep(0.02)
+
+    def _is_settled(self, is_first: bool) -> bool:
+        if self.is_main and "TORCHELASTIC_RUN_ID" not in os.environ:  # this process holds the store
+            return self.store.add("failed", 0) == self.size and self.store.check(["reported"])
+        return is_first or self.store.check(["reported"])
+
+
+@cache
+def process_group() -> ProcessGroup:
+    """Joins the other processes, if the launcher's variables name any. The group lasts until this process ends."""
+    if torch.distributed.is_available() and torch.distributed.is_initialized():
+        return ProcessGroup(torch.distributed.get_rank(), torch.distributed.get_world_size())
+    if os.environ.get("WORLD_SIZE", "1") == "1":
+        return ProcessGroup()
+    try:
+        store, rank, size = next(torch.distributed.rendezvous("env://"))
+    except ValueError as error:
+        raise InputError(
+            f"cannot join the other processes ({error}); start with torchrun, or unset WORLD_SIZE"
+        ) from None
+    # torchrun's store outlives a restart, and still holds the addresses of the dead processes.
+    store = torch.distributed.PrefixStore(f"l2r/{os.environ.get('TORCHELASTIC_RESTART_COUNT', 0)}", store)
+    with _communicating():
+        torch.distributed.init_process_group("gloo", store=store, rank=rank, world_size=size)
+    atexit.register(_leave)
+    return ProcessGroup(rank, size, store)
+
+
+def local_device(name: str | torch.device) -> torch.device:
+    """A GPU that is named without its number is the one of this process's LOCAL_RANK."""
+    device = torch.device(name)
+    if device.index is None and device.type in ("cuda", "xpu"):
+        return torch.device(device.type, int(os.environ.get("LOCAL_RANK", 0)))
+    return device
+
+
+def _leave() -> None:
+    if torch.distributed.is_initialized():
+        torch.distributed.destroy_process_group()
 
 
 @contextmanager
-def joined_group() -> Iterator[ProcessGroup]:
-    if int(os.environ.get("WORLD_SIZE", 1)) == 1:
-        yield ProcessGroup()
-        return
-    torch.distributed.init_process_group("gloo")
+def _communicating() -> Iterator[None]:
     try:
-        yield ProcessGroup(torch.distributed.get_rank(), torch.distributed.get_world_size())
-    finally:
-        torch.distributed.destroy_process_group()
+        yield
+    except RuntimeError as error:
+        raise LostProcess from error

@@ -23,6 +23,7 @@ class Run:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._events: dict[str, Path] = {}
+        self._first_unsaved = 0  # the first epoch whose points the checkpoint does not account for
 
     def save(self, checkpoint: Checkpoint, is_best: bool = False) -> None:
         """The best goes first: if a kill falls between the two, resuming finds and writes the same best again."""
@@ -31,6 +32,7 @@ class Run:
         write_checkpoint(self.folder / LATEST, checkpoint)
 
     def begin(self, checkpoint: Checkpoint) -> None:
+        self._first_unsaved = checkpoint.epoch + 1 if checkpoint.epoch or checkpoint.validated else 0
         self.save(checkpoint)
         write_bytes(self.folder / CONFIG, checkpoint.config.to_toml().encode())
 
@@ -51,7 +53,7 @@ class Run:
             # The start mark hides what a killed run logged after its last save.
             events[:0] = [
                 Event(file_version="brain.Event:2"),
-                Event(step=epoch, session_log=SessionLog(status=SessionLog.START)),
+                Event(step=self._first_unsaved, session_log=SessionLog(status=SessionLog.START)),
             ]
         self._append(self._events[curve], events)
 

@@ -3,8 +3,11 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from pathlib import Path
 
+import numpy as np
 import torch
 from torch.nn.utils import clip_grad_norm_
 
@@ -13,7 +16,7 @@ from l2r.minimizers.base import Minimizer
 from l2r.minimizers.catalog import minimizer as named_minimizer
 from l2r.tasks.curves import play
 from l2r.tasks.task import TRAINING, VALIDATION, Distribution, draw, tasks_of
-from l2r.training.checkpoint import Checkpoint
+from l2r.training.checkpoint import Checkpoint, build
 from l2r.training.config import Config
 from l2r.training.gradients import backpropagate, evolve
 from l2r.training.processes import ProcessGroup
@@ -23,68 +26,70 @@ _SAVE_SECONDS = 30
 
 
 @dataclass(frozen=True)
-class Status:
+class TrainingStatus:
+    """Where a run stands after an epoch."""
+
     epoch: int
-    loss: float | None
+    loss: float | None  # None before the first update
     scores: dict[str, float]  # the last validation's exploitability: the learned minimizer's, then the baselines'
     best_score: float | None
+    is_last: bool  # the run has ended, or was interrupted, and is saved
+    config: Config
+    folder: Path | None
 
 
 class Trainer:
     def __init__(
         self, start: Checkpoint, games: Distribution, group: ProcessGroup, run: Run | None, device: torch.device
     ) -> None:
-        """Only the group's leader has a `run`."""
+        """Only the group's main process has a `run`."""
         self.start, self.config, self.games, self.group, self.run = start, start.config, games, group, run
         # A step has a fixed cost, however many games it plays, so sharing whole unrolls scales better.
         shares_unrolls = self.config.method == "es" and 2 * self.config.pairs % group.size == 0
         self._by_perturbation, self._by_game = (group, ProcessGroup()) if shares_unrolls else (ProcessGroup(), group)
         if self.config.games < self._by_game.size:
             raise InputError(f"{group.size} processes cannot share {self.config.games} games; raise --games")
-        self.epoch, self.best_score = start.epoch, start.best_score
-        self.minimizer = start.minimizer().to(device).requires_grad_()
-        self.weights = list(self.minimizer.parameters())
-        self.adam = torch.optim.Adam(self.weights, betas=(0.9, 0.99))
-        self._restore_adam()
-        held_out = draw(games, self.config.validation_games, VALIDATION, self.config.seed)
-        self._validation, self._validation_count = tasks_of(games, held_out[group.shard]), len(held_out)
+        self.epoch, self.best_score, self._validated = start.epoch, start.best_score, start.validated
+        self.device, self.minimizer = device, build(start.config, start.compatibility, start.network)
+        self.minimizer.load_state_dict(start.weights)
+        self.weights = [weights for weights in self.minimizer.to(device).parameters() if weights.requires_grad]
+        self.optimizer = self._optimizer(self.weights)
+        self._restore_optimizer()
+        self._prepare_validation()
 
-    def train(self, interrupted: Callable[[], bool]) -> Iterator[Status]:
+    def train(self, interrupted: Callable[[], bool]) -> Iterator[TrainingStatus]:
         """Yields after every epoch. Once `interrupted` holds in any process, it saves and ends."""
-        config = self.config
+        config, folder = self.config, self.run.folder if self.run else None
         if self.run:
             self.run.begin(self._checkpoint())
-        baselines = {name: self._score(named_minimizer(name)) for name in self.games.task_kind.logged_baselines}
+        baselines = self._baseline_scores()
         scores, loss, stops, saved_at = baselines, None, False, time.monotonic()
         while True:
             stops = stops or self.epoch == config.epochs
             validates, is_best = self.epoch % config.validate_every == 0 or self.epoch == config.epochs, False
             if validates:
-                scores = {config.algo: self._score(self.minimizer), **baselines}
+                with self._seeded():
+                    scores = {config.algo: self._score(self.minimizer.eval()), **baselines}
                 self._require_finite(scores[config.algo], "the validation score")
                 if is_best := self.best_score is None or scores[config.algo] < self.best_score:
                     self.best_score = scores[config.algo]
-                for curve, score in scores.items():
+                for curve, score in ({} if self._validated else scores).items():
                     self._log(curve, exploitability=score)
+                self._validated = True
             if self.run and (validates or stops or time.monotonic() - saved_at > _SAVE_SECONDS):
                 self.run.save(self._checkpoint(), is_best)
                 saved_at = time.monotonic()
-            yield Status(self.epoch, loss, scores, self.best_score)
+            yield TrainingStatus(self.epoch, loss, scores, self.best_score, stops, config, folder)
             if stops:
                 return
             loss, stops = self.update(interrupted)
 
     def update(self, interrupted: Callable[[], bool] = bool) -> tuple[float, bool]:
         """One epoch. Returns the mean loss, and whether any process was interrupted."""
-        config, averagings = self.config, self.games.task_kind.averagings
-        tasks = tasks_of(
-            self.games, draw(self.games, config.games, TRAINING, config.seed, self.epoch)[self._by_game.shard]
-        )
-        self.adam.zero_grad()
-        if config.method == "es":
-            loss = evolve(self.minimizer, tasks, config, averagings, self.epoch, self._by_perturbation)
-        else:
-            loss = backpropagate(self.minimizer, tasks, config, averagings)
+        config = self.config
+        self.minimizer.train().zero_grad()
+        with self._seeded():
+            loss = self._gradient()
 
         # One message carries the gradient, the loss and the wish to stop.
         parts = [(torch.zeros_like(w) if w.grad is None else w.grad).flatten().cpu() for w in self.weights]
@@ -96,18 +101,48 @@ class Trainer:
         self._require_finite(mean_loss.item(), "the loss")
         self._require_finite(norm, "the gradient")
 
-        self.adam.param_groups[0]["lr"] = learning_rate(config, self.epoch)
-        self.adam.step()
-        self.epoch += 1
+        for group in self.optimizer.param_groups:
+            group["lr"] = learning_rate(config, self.epoch)
+        self.optimizer.step()
+        self.epoch, self._validated = self.epoch + 1, False
         self._log(config.algo, loss=mean_loss.item(), gradient_norm=norm)
         return mean_loss.item(), bool(stops)
 
+    def _optimizer(self, weights: list[torch.nn.Parameter]) -> torch.optim.Optimizer:
+        return torch.optim.Adam(weights, betas=(0.9, 0.99))
+
+    def _gradient(self) -> float:
+        """Leaves in `.grad` the sum over this process's share of the epoch's games. Returns their summed loss."""
+        config, averagings = self.config, self.games.task_kind.averagings
+        drawn = draw(self.games, config.games, TRAINING, config.seed, self.epoch)
+        tasks = tasks_of(self.games, drawn[self._by_game.shard])
+        if config.method == "es":
+            return evolve(self.minimizer, tasks, config, averagings, self.epoch, self._by_perturbation)
+        return backpropagate(self.minimizer, tasks, config, averagings)
+
+    def _prepare_validation(self) -> None:
+        held_out = draw(self.games, self.config.validation_games, VALIDATION, self.config.seed)
+        self._validation, self._validation_count = tasks_of(self.games, held_out[self.group.shard]), len(held_out)
+
+    def _baseline_scores(self) -> dict[str, float]:
+        return {name: self._score(named_minimizer(name)) for name in self.games.task_kind.logged_baselines}
+
     def _score(self, minimizer: Minimizer) -> float:
-        """The mean exploitability at the training horizon, under the setting's first averaging."""
+        """The mean exploitability at the training horizon, under the task kind's first averaging."""
         averaging, total = self.games.task_kind.averagings[:1], torch.zeros(1, dtype=torch.float64)
         for task in self._validation:
             total += play(minimizer, task, [self.config.horizon], averaging).exploitability.sum()
         return self.group.total(total).item() / self._validation_count
+
+    @contextmanager
+    def _seeded(self) -> Iterator[None]:
+        """Chance inside a network, such as dropout, follows the seed and the epoch too."""
+        seed = int(np.random.SeedSequence([self.config.seed, self.epoch, self.group.rank]).generate_state(1)[0])
+        gpus = [self.device] if self.device.type == "cuda" else []
+        with torch.random.fork_rng(devices=gpus):
+            for generator in (torch.default_generator, *(torch.cuda.default_generators[g.index] for g in gpus)):
+                generator.manual_seed(seed)
+            yield
 
     def _require_finite(self, number: float, what: str) -> None:
         if not math.isfinite(number):
@@ -119,18 +154,26 @@ class Trainer:
             self.run.log(curve, self.epoch, scalars)
 
     def _checkpoint(self) -> Checkpoint:
-        state = self.adam.state_dict()["state"]
+        state = self.optimizer.state_dict()["state"]
         optimizer = {f"{index}/{name}": tensor for index, moments in state.items() for name, tensor in moments.items()}
         weights = self.minimizer.state_dict()
-        self._require_finite(sum(t.abs().max().item() for t in (*weights.values(), *optimizer.values())), "a weight")
-        return replace(self.start, weights=weights, epoch=self.epoch, best_score=self.best_score, optimizer=optimizer)
+        if not all(tensor.isfinite().all() for tensor in (*self.weights, *optimizer.values())):
+            self._require_finite(math.nan, "a weight")
+        return replace(
+            self.start,
+            weights=weights,
+            epoch=self.epoch,
+            best_score=self.best_score,
+            optimizer=optimizer,
+            validated=self._validated,
+        )
 
-    def _restore_adam(self) -> None:
+    def _restore_optimizer(self) -> None:
         state: dict[int, dict[str, torch.Tensor]] = {}
         for key, tensor in self.start.optimizer.items():
             index, name = key.split("/")
             state.setdefault(int(index), {})[name] = tensor
-        self.adam.load_state_dict({**self.adam.state_dict(), "state": state})
+        self.optimizer.load_state_dict({**self.optimizer.state_dict(), "state": state})
 
 
 def learning_rate(config: Config, epoch: int) -> float:

@@ -13,6 +13,7 @@ from safetensors import SafetensorError
 from l2r.errors import InputError
 from l2r.files import read_bytes, write_bytes
 from l2r.storage import FORMAT_VERSION, check_version
+from l2r.user_code import is_code
 
 
 def write_weights_file(path: Path, facts: Mapping[str, Any], arrays: dict[str, np.ndarray]) -> None:
@@ -40,7 +41,9 @@ def read_weights_file(path: Path) -> tuple[dict[str, Any], dict[str, np.ndarray]
         raise foreign
     if facts.pop("checksum", None) != _checksum(facts, arrays):
         raise damaged(path, "its checksum is wrong")
-    if not all(np.isfinite(array).all() for array in arrays.values()):
+    # A user's network may keep an attention mask of −∞ beside its weights.
+    is_usable = (lambda array: ~np.isnan(array)) if is_code(facts["config"].get("network")) else np.isfinite
+    if not all(is_usable(array).all() for array in arrays.values()):
         raise damaged(path, "some weights are not finite")
     return facts, arrays
 

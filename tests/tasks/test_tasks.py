@@ -17,7 +17,7 @@ from l2r.tasks.unroll import Average
 from l2r.training.checkpoint import Compatibility, build
 from l2r.training.config import Config
 from l2r.training.gradients import backpropagate, evolve, losses
-from l2r.training.plan import fresh_start
+from l2r.training.plan import fresh_start, make_request
 from l2r.training.processes import ProcessGroup
 
 
@@ -151,7 +151,7 @@ def test_intervals_and_steps_to_a_target_by_hand():
 
 
 def test_a_chaotic_lstm_has_a_finite_gradient_over_a_long_horizon():
-    start, games = fresh_start({"dist": "rps_sampled", "horizon": 640}, trusted=False)
+    start, games = fresh_start(make_request({"dist": "rps_sampled", "horizon": 640}))
     minimizer = start.minimizer().requires_grad_()
     minimizer.network.cells[0].weight_hh.data *= 30
     backpropagate(minimizer, tasks_of(games, draw(games, 4, TRAINING, 0)), start.config, [])

@@ -1,0 +1,148 @@
+"""`l2r.train`, which the train command only calls."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+
+from l2r.errors import InputError
+from l2r.minimizers.base import Minimizer
+from l2r.storage import LATEST, find_checkpoint
+from l2r.tasks.distributions import Source
+from l2r.training import plan
+from l2r.training.agreement import require_same_games, require_same_settings
+from l2r.training.checkpoint import NetworkFactory, read_checkpoint
+from l2r.training.processes import ProcessGroup, local_device, process_group
+from l2r.training.run import opened_run
+from l2r.training.trainer import Trainer, TrainingStatus
+from l2r.user_code import reporting
+
+Pathlike = str | os.PathLike[str]
+
+
+def train(
+    dist: Source | None = None,
+    *,
+    network: NetworkFactory | Pathlike | None = None,
+    game: Mapping[str, Any] | None = None,
+    selfplay: bool = False,
+    config: Pathlike | None = None,
+    out: Pathlike | None = None,
+    resume: bool = False,
+    device: str | torch.device = "cpu",
+    progress: Callable[[TrainingStatus], None] | None = None,
+    **settings: Any,
+) -> Minimizer:
+    """Meta-learns a minimizer, saves the run, and returns the one with the best validation score. Ctrl-C saves.
+
+    Args:
+        dist: A name from `l2r list`, a game file or folder, an OpenSpiel game, module:factory, a `Distribution`,
+            or a function that draws a matrix or a game tree from its argument `rng`.
+        network: A shipped network's name, a subclass of `Network` or its module:Class, or a checkpoint to start from.
+        game: The distribution's own options.
+        selfplay: Let both players of a matrix game learn, in place of facing a best responder.
+        config: A TOML file of settings, which the arguments override.
+        out: The run's folder. By default runs/<dist>-<algo>.
+        resume: Continue the run if it exists, and start it otherwise. With no `dist` or `out`, the newest run.
+        device: Where the network lives. Games stay on the CPU.
+        progress: Called after every epoch, in the main process.
+        settings: Any that `l2r train --help` lists, such as `algo`, `epochs` or `learning_rate`.
+    """
+    group = process_group()
+    if game is not None and not isinstance(game, Mapping):
+        raise InputError(f"game must map the distribution's options to their values, not be {game!r}")
+    options = {key: _plain(value) for key, value in (game or {}).items()} | ({"selfplay": True} if selfplay else {})
+    given = {"dist": dist, "network": network, "game": options, **{key: _plain(v) for key, v in settings.items()}}
+    flags = {key: value for key, value in given.items() if value is not None}
+    where = _usable_device(device)
+
+    with _one_thread(), ExitStack() as held:
+        request = _request(flags, Path(config) if config else None, group)
+        start, run = None, None
+        if group.is_main:
+            folder = plan.run_folder(request, Path(out) if out else None, resume)
+            if resume and (folder / LATEST).exists():
+                run = held.enter_context(opened_run(folder, resume=True))
+                start, games = plan.resumed_start(folder, request)
+            elif resume and not request.settings.get("dist"):
+                raise InputError(f"{folder} holds no run to resume; add --dist to start one")
+            else:
+                start, games = plan.fresh_start(request)
+        start = replace(group.from_main(start and replace(start, network=None)), network=request.network)
+        if not group.is_main:
+            games = request.games(start.config.dist, start.config.game)
+
+        with reporting(dist, network), _deferred_interrupt() as interrupted:
+            require_same_games(group, games, start.config)
+            trainer = Trainer(start, games, group, None, where)
+            if group.is_main:  # only now, so that a refusal leaves nothing behind
+                trainer.run = run or held.enter_context(opened_run(folder, resume=False))
+            for status in trainer.train(interrupted):
+                if progress and group.is_main:
+                    progress(status)
+        if status.epoch < start.config.epochs:
+            raise KeyboardInterrupt
+        best = read_checkpoint(find_checkpoint(folder), request.network) if group.is_main else None
+        return replace(group.from_main(best and replace(best, network=None)), network=request.network).minimizer()
+
+
+def _request(flags: dict[str, Any], file: Path | None, group: ProcessGroup) -> plan.Request:
+    """A process that lacks the config file takes the main one's settings."""
+    has_file = file is None or group.is_main or file.exists()
+    request = plan.make_request(flags, file if has_file else None)
+    require_same_settings(group, request.settings, complete=has_file)
+    return request
+
+
+def _plain(value: Any) -> Any:
+    """As TOML and JSON can store it."""
+    if isinstance(value, np.generic):
+        return value.item()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _usable_device(name: str | torch.device) -> torch.device:
+    try:
+        device = local_device(name)
+        torch.ones(1, device=device).item()
+    except (RuntimeError, AssertionError, ImportError, TypeError):
+        raise InputError(f"torch cannot use the device {str(name)!r} here; try --device cpu") from None
+    return device
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """The tensors are small, and results should not depend on the number of cores."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        with torch.enable_grad():
+            yield
+    finally:
+        torch.set_num_threads(threads)
+
+
+@contextmanager
+def _deferred_interrupt() -> Iterator[Callable[[], bool]]:
+    """The first Ctrl-C or SIGTERM only asks to stop after the epoch. A second Ctrl-C stops at once."""
+    asked: list[int] = []
+
+    def handle(number: int, _: object) -> None:
+        if asked and number == signal.SIGINT:
+            raise KeyboardInterrupt
+        asked.append(number)
+
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    previous = {number: signal.signal(number, handle) for number in numbers}
+    try:
+        yield lambda: bool(asked)
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
