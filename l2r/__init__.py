@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from l2r.api.batch import solve_many as solve_many
+    from l2r.api.context import context as context
     from l2r.api.exploit import exploit as exploit
     from l2r.api.postflop import postflop as postflop
     from l2r.api.postflop import river as river
@@ -65,6 +66,7 @@ _HOMES = {
     "Treeplex": "l2r.games.sequence",
     "ValueFunction": "l2r.poker.value_function",
     "check": "l2r.tasks.conformance",
+    "context": "l2r.api.context",
     "exploit": "l2r.api.exploit",
     "load": "l2r.training.checkpoint",
     "load_game": "l2r.formats.games",

@@ -2,34 +2,30 @@
 
 import time
 from collections.abc import Callable
-from typing import Any
 
 import torch
 
-from l2r.api.algorithms import algorithm
-from l2r.calls import called
+from l2r.api.algorithms import Algorithm, as_minimizer, require_fit
 from l2r.errors import InputError, require_count
-from l2r.evaluation.comparison import MAX_HORIZON, named
-from l2r.minimizers import catalog
-from l2r.minimizers.base import Minimizer
-from l2r.minimizers.cautious import BASELINES
+from l2r.evaluation.comparison import MAX_HORIZON
+from l2r.networks.table import RIVER_ROOT
 from l2r.poker.solution import TOLERANCE, RiverSolution
 from l2r.poker.spot import Spot
 from l2r.poker.value_function import MAX_VALUE_ITERATIONS, Subgames
-from l2r.tasks.rivers import RIVER_ROOT
-from l2r.tasks.search import SCORING_GAP, VALUE_ITERATIONS, RiverTask
+from l2r.tasks.search import SCORING_GAP, VALUE_ITERATIONS, RiverTask, RootValues
 from l2r.tasks.unroll import Average, unroll
 
 
 @torch.no_grad()
 def search(
     spot: Spot,
-    algo: Any = "river_sampled-nprm",
+    algo: Algorithm = "river_sampled-nprm",
     steps: int = 64,
     averaging: str = "uniform",
     *,
     value_iterations: int = VALUE_ITERATIONS,
     progress: Callable[[int], None] | None = None,
+    value_function: RootValues | None = None,
 ) -> RiverSolution:
     """Finds the first player's root strategy, with a minimizer that plays against a value function.
 
@@ -37,18 +33,22 @@ def search(
     of the game's value. Long solves find both, after the clock has stopped, and supply the play below the root.
 
     Args:
-        algo: A checkpoint's name or path, a classical name, "tuned-hedge", or a minimizer object.
+        algo: A checkpoint's name or path, a classical name, "tuned-hedge", module:factory, or a minimizer object.
         averaging: "uniform", "linear", "quadratic", or the minimizer's "own".
         value_iterations: Warm-started DCFR+ iterations for each step's values.
         progress: Called with the number of steps done.
+        value_function: Your own, in place of those iterations. It is called once a step, as a `ValueFunction` is:
+            with a list of one root strategy ([hands, actions]), for a list of one array of values in chips.
     """
     if not isinstance(spot, Spot):
         raise InputError("search takes a river spot; make one with l2r.river, or use solve for other games")
-    minimizer = _minimizer(algo, require_count("steps", steps, MAX_HORIZON))
+    if value_function is not None and not callable(value_function):
+        raise InputError("value_function must be a function from a list of root strategies to a list of their values")
+    iterations = require_count("value_iterations", value_iterations, MAX_VALUE_ITERATIONS)
+    task = RiverTask([spot], iterations, value_function=value_function)
+    minimizer = as_minimizer(algo, require_count("steps", steps, MAX_HORIZON))
+    require_fit(minimizer, RIVER_ROOT, task.action_labels)
     average = Average(averaging, minimizer)
-    task = RiverTask([spot], require_count("value_iterations", value_iterations, MAX_VALUE_ITERATIONS))
-    if fit := getattr(minimizer, "fit", None):
-        fit.require(RIVER_ROOT.name, task.action_labels)
     value = task.values[0]  # this also loads the kernels
 
     start = time.perf_counter()
@@ -69,11 +69,3 @@ def search(
         converged=value - guaranteed <= TOLERANCE * spot.tree.pot,
         engine=subgames.whole_game(root),
     )
-
-
-def _minimizer(algo: Any, steps: int) -> Minimizer:
-    if isinstance(algo, str) and called(algo) in (*catalog.NAMES, *BASELINES):
-        return named(algo, steps)
-    if not isinstance(chosen := algorithm(algo), Minimizer):
-        raise InputError(f"{algo} is not a regret minimizer, so it cannot search; try rm or a river checkpoint")
-    return chosen

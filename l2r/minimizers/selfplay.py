@@ -19,6 +19,7 @@ from l2r.minimizers.base import (
 from l2r.minimizers.classical import FLOOR, KEEP_POSITIVE, OPTIMISM, rule
 from l2r.minimizers.learned import NOA, LearnedState
 from l2r.minimizers.matching import Matching, MatchingState
+from l2r.networks.base import moved
 from l2r.networks.selfplay import SelfPlayNetwork
 
 _UNREACHED = 1e-30
@@ -72,7 +73,7 @@ class SelfPlayNPRM(SelfPlayNetwork):
         power = state.power + max(1 / step, 0.2) * (instant.square().amax(-1, keepdim=True) - state.power)
         scale = (power + 1e-30).sqrt()
         controls, hidden = self.read_signals(self._signals(state, instant, scale), state.hidden)
-        keep, gain, optimism, pull, push = controls.to(instant).tanh().unbind(-1)
+        keep, gain, optimism, pull, push = moved(controls, instant).tanh().unbind(-1)
 
         # The successor's update, with its discount raised to 4^keep, the new regret weighted by 4^gain, a pull towards
         # the prior that fades as 1 / step, and a prediction of learned size.
@@ -137,6 +138,8 @@ def _decision_context(legal: Tensor, context: Tensor | None) -> Tensor:
     if context is None:
         warn("this minimizer was trained with a context, and plays worse without one; give init l2r.context(game)")
         return torch.zeros(shape, device=legal.device)
+    if isinstance(context, Tensor) and context.shape == (1, shape[-1]):  # a matrix has one decision point
+        return context[0].expand(shape)
     if not isinstance(context, Tensor) or context.shape != shape:
         raise InputError(f"this minimizer reads a context of shape {shape}; give init l2r.context(game, player)")
     return context

@@ -29,6 +29,10 @@ class Network(nn.Module):
         self.placement: Tensor  # empty; `tensor.to(self.placement)` gives the weights' device and precision
         self.register_buffer("placement", torch.empty(0), persistent=False)
 
+    def default_context(self, legal: Tensor) -> Tensor | None:
+        """What to read, with a warning, if the caller gives no context. None makes that an error."""
+        return None
+
     def start(self, context: Tensor) -> Any:
         """The first memory, from `context` ([..., features])."""
         return None
@@ -36,3 +40,10 @@ class Network(nn.Module):
     def forward(self, seen: Observation, memory: Any) -> tuple[Tensor, Any]:
         """The logits ([..., actions]) of the next strategy, and the next memory. The old memory must stay as it is."""
         raise NotImplementedError(f"{type(self).__name__} must define forward(seen, memory)")
+
+
+def moved(tensor: Tensor, like: Tensor) -> Tensor:
+    """On the device and in the precision of `like`. The precision changes on the CPU, as some GPUs have no float64."""
+    if tensor.device == like.device:
+        return tensor.to(like.dtype)
+    return tensor.to(like.device).to(like.dtype) if like.is_cpu else tensor.to(like.dtype).to(like.device)

@@ -58,6 +58,14 @@ class RiverNetwork(Network):
             for weights in head.parameters():
                 nn.init.zeros_(weights)
 
+    def default_context(self, legal: Tensor) -> Tensor | None:
+        """Equally likely hands, with nothing known of them."""
+        if legal.dim() < 2:
+            return None
+        context = torch.zeros(*legal.shape[:-1], self.features)
+        context[..., 0] = 1 / legal.shape[-2]
+        return context
+
     def start(self, context: Tensor) -> _Memory:
         weight, features = context[..., :1], context[..., 1:]
         traits = self.traits(features)

@@ -4,6 +4,7 @@ import torch
 from torch import Tensor, nn
 
 from l2r.games.context import ACTION_FEATURES
+from l2r.networks.base import moved
 
 _SIGNALS = 8
 _CONTROLS = 5
@@ -31,7 +32,7 @@ class SelfPlayNetwork(nn.Module):
 
     def read_context(self, context: Tensor) -> tuple[Tensor, Tensor]:
         """The first strategy's logits ([..., actions]) and the first hidden state ([..., actions, hidden])."""
-        context = context.to(self.embedding).unflatten(-1, (-1, ACTION_FEATURES))
+        context = moved(context, self.embedding).unflatten(-1, (-1, ACTION_FEATURES))
         keys = context[..., 0].contiguous()
         row = torch.searchsorted(self.keys, keys).clamp(max=len(self.keys) - 1)
         traits = self.traits(context[..., 1:]) + self.embedding[row] * (self.keys[row] == keys).unsqueeze(-1)
@@ -39,6 +40,6 @@ class SelfPlayNetwork(nn.Module):
 
     def read_signals(self, signals: list[Tensor], hidden: Tensor) -> tuple[Tensor, Tensor]:
         """The controls before squashing ([..., actions, controls]), and the next hidden state."""
-        inputs = torch.stack(torch.broadcast_tensors(*signals), -1).to(self.embedding)
+        inputs = moved(torch.stack(torch.broadcast_tensors(*signals), -1), self.embedding)
         hidden = self.cell(inputs.view(-1, _SIGNALS), hidden.flatten(0, -2)).view(hidden.shape)
         return self.controls(hidden), hidden

@@ -10,6 +10,7 @@ from torch import Tensor
 from torch.nn.utils import parameters_to_vector, vector_to_parameters
 
 from l2r.errors import InputError
+from l2r.networks.base import moved
 from l2r.tasks.task import Task
 from l2r.tasks.unroll import Average, unroll
 from l2r.training.checkpoint import Learned
@@ -18,7 +19,7 @@ from l2r.training.processes import ProcessGroup
 
 
 def losses(minimizer: Learned, task: Task, config: Config, averagings: Sequence[str]) -> Tensor:
-    """[games]"""
+    """Each game's loss after one unroll: [games]."""
     strategies, rewards = zip(*unroll(minimizer, task, config.horizon), strict=True)
     if config.loss == "regret":
         return task.external_regret(torch.stack(strategies), torch.stack(rewards))
@@ -59,7 +60,7 @@ def evolve(
     """
     centre, variant = parameters_to_vector(minimizer.parameters()), deepcopy(minimizer)
     rng = np.random.default_rng([config.seed, epoch])
-    directions = torch.from_numpy(rng.standard_normal((config.pairs, len(centre)))).to(centre)
+    directions = moved(torch.from_numpy(rng.standard_normal((config.pairs, len(centre)))), centre)
 
     def losses_at(step: Tensor) -> Tensor:
         vector_to_parameters(centre + config.noise * step, variant.parameters())
@@ -73,7 +74,7 @@ def evolve(
     slopes = (ahead - behind) / (2 * config.noise)
     # A few sensitive games would drown the rest, so each game's slopes shrink to the root of their size.
     slopes = slopes / (slopes.square().mean(0) ** 0.25 + 1e-12)
-    gradient = slopes.sum(1).to(centre) @ directions / config.pairs
+    gradient = moved(slopes.sum(1), centre) @ directions / config.pairs
     for weights, part in zip(
         minimizer.parameters(), gradient.split([w.numel() for w in minimizer.parameters()]), strict=True
     ):
