@@ -1,23 +1,45 @@
-"""Spreads a batch over the cores. Threads are enough, since the kernels release the GIL."""
+"""Spreads work over the cores. Threads are enough, since the kernels release the GIL."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any, TypeVar
 
 Result = TypeVar("Result")
+_thread = threading.local()
 
 
 def cores() -> int:
-    """Those that this process may use. OMP_NUM_THREADS caps them, as it does for numpy and under torchrun."""
+    """Those that this thread may use: its share, within a batch. OMP_NUM_THREADS caps them, as it does for numpy."""
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     cap = os.environ.get("OMP_NUM_THREADS", "")
-    return min(allowed, int(cap)) if cap.isdecimal() and int(cap) else allowed
+    return getattr(_thread, "cores", min(allowed, int(cap)) if cap.isdecimal() and int(cap) else allowed)
 
 
 def on_all_cores(function: Callable[..., Result], *batches: Iterable[Any]) -> list[Result]:
     """Like `map`, with the results in order."""
-    if cores() == 1:
-        return list(map(function, *batches))
-    with ThreadPoolExecutor(cores()) as pool:
-        return list(pool.map(function, *batches))
+    calls = list(zip(*batches, strict=True))
+    workers = min(cores(), len(calls))
+    if workers <= 1:
+        return [function(*arguments) for arguments in calls]
+    with ThreadPoolExecutor(workers, initializer=setattr, initargs=(_thread, "cores", cores() // workers)) as pool:
+        return list(pool.map(lambda arguments: function(*arguments), calls))
+
+
+def side_by_side(work: Callable[[int], None], threads: int) -> None:
+    """Calls `work` with each thread's number, 0 in this thread. That call must be able to finish without the others."""
+    others = [_pool(os.getpid()).submit(work, thread) for thread in range(1, threads)]
+    try:
+        work(0)
+    finally:
+        for other in others:
+            if not other.cancel():
+                other.result()
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, since a fork leaves its parent's threads behind."""
+    return ThreadPoolExecutor(os.cpu_count())
