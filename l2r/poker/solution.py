@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from l2r.arrays import Floats
-from l2r.errors import InputError
+from l2r.errors import InputError, warn
 from l2r.files import write_csv
 from l2r.formats.strategy import write_solution
 from l2r.poker.betting import Kind
@@ -119,7 +119,8 @@ class PokerSolution(Solution):
         elif suffix == ".html":
             from l2r.poker.page import write_page
 
-            write_page(self, path, line)
+            if note := write_page(self, path, line):
+                warn(note)
         elif suffix == ".png":
             from l2r.poker.grid_figure import grid_figure
             from l2r.report.figures import save_figure
