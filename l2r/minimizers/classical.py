@@ -7,6 +7,7 @@ At iteration t = 1, 2, ..., with instantaneous regret r, every algorithm does th
     next strategy ∝ [R + optimism · r]⁺, uniform where that is zero
 
 Hedge differs in the last line: it plays softmax(η R), with η = √(8 ln(actions) / Σₜ (max rₜ − min rₜ)²).
+APCFR+ sets the optimism at each decision, to 1 / (1 + α) with α = min(5, √(Σₜ ‖rₜ − rₜ₋₁‖² / Σₜ ‖Rₜ₊₁ − Rₜ‖²)).
 """
 
 from collections.abc import Callable
@@ -22,6 +23,7 @@ Schedule = Callable[[Array, Array], Array | float]  # of the iteration t, and th
 
 KEEP_POSITIVE, KEEP_NEGATIVE, FLOOR, OPTIMISM, KEEP_AVERAGE = range(5)
 NO_FLOOR = -1e38  # finite in float32, since the kernels are compiled to assume finite numbers
+MAX_ASYMMETRY = 5.0  # APCFR+'s cap on α
 
 
 def _constant(value: float) -> Schedule:
@@ -45,6 +47,12 @@ class Rule:
     optimism: Schedule = _ZERO
     gamma: Schedule = _ZERO  # iteration t weighs t^γ in the average
     hedge: bool = False
+    adaptive: bool = False  # APCFR+'s optimism
+
+    @property
+    def tabular(self) -> bool:
+        """Whether `coefficients` alone defines the update, with no further state at each decision."""
+        return not (self.hedge or self.adaptive)
 
     def coefficients(self, first: int, count: int, planned: int) -> Array:
         """[count, 5]: the rows for iterations first, first + 1, ... of a run of `planned` iterations."""
@@ -74,6 +82,7 @@ RULES = {
         lambda t, _: _discount(t - 1, 2.3), floor=0.0, optimism=lambda t, _: 1 / _discount(t, 2.3), gamma=_constant(5)
     ),
     "sapcfr+": Rule(floor=0.0, optimism=_constant(1 / 3), gamma=_constant(2)),
+    "apcfr+": Rule(floor=0.0, optimism=_ONE, gamma=_constant(2), adaptive=True),
     "hs-dcfr": Rule(
         lambda t, progress: _discount(t - 1, 1 + 3 * progress),
         lambda t, progress: _discount(t - 1, -1 - 2 * progress),

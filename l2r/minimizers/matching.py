@@ -13,8 +13,24 @@ from l2r.minimizers.base import (
     legal_reward,
     normalize_positive,
 )
-from l2r.minimizers.classical import KEEP_AVERAGE, NO_FLOOR, Rule
+from l2r.minimizers.classical import KEEP_AVERAGE, MAX_ASYMMETRY, NO_FLOOR, Rule
 from l2r.minimizers.hedge import adaptive_step, hedge_strategy, spread
+
+
+@dataclass(frozen=True)
+class PredictionErrors:
+    """How badly the last regret has predicted the next, beside how far the cumulative regret has moved."""
+
+    last: Tensor | float = 0.0  # [..., actions], the last instantaneous regret
+    missed: Tensor | float = 0.0  # [..., 1], Σₜ ‖rₜ − rₜ₋₁‖²
+    moved: Tensor | float = 0.0  # [..., 1], Σₜ ‖Rₜ₊₁ − Rₜ‖²
+
+    def after(self, instant: Tensor, move: Tensor) -> tuple["PredictionErrors", Tensor]:
+        """With one more step, and APCFR+'s optimism 1 / (1 + α) ([..., 1])."""
+        missed = self.missed + (instant - self.last).detach().square().sum(-1, keepdim=True)
+        moved = self.moved + move.detach().square().sum(-1, keepdim=True)
+        alpha = torch.where(moved > 0, (missed / moved).sqrt(), MAX_ASYMMETRY).clamp(max=MAX_ASYMMETRY)
+        return PredictionErrors(instant, missed, moved), 1 / (1 + alpha)
 
 
 @dataclass(frozen=True)
@@ -24,6 +40,7 @@ class MatchingState:
     strategy: Tensor  # [..., actions]
     variation: Tensor  # [..., 1], the sum of squared reward spreads, which sets Hedge's step
     steps: int
+    errors: PredictionErrors | None = None  # only APCFR+ keeps them
 
 
 @accepts_numpy
@@ -57,12 +74,16 @@ class Matching:
         if floor != NO_FLOOR:
             regret = regret.clamp(min=floor)
 
-        if self.rule.hedge:
+        errors = None
+        if self.rule.adaptive:
+            errors, trust = (state.errors or PredictionErrors()).after(instant, regret - state.regret)
+            strategy = normalize_positive(regret + trust * instant, legal)
+        elif self.rule.hedge:
             variation = variation + spread(instant) ** 2
             strategy = hedge_strategy(regret, adaptive_step(variation, legal), legal)
         else:
             strategy = normalize_positive(regret + optimism * instant if optimism else regret, legal)
-        return MatchingState(legal, regret, strategy, variation, state.steps + 1)
+        return MatchingState(legal, regret, strategy, variation, state.steps + 1, errors)
 
     def keep_average(self, step: int) -> float:
         """The factor on the running average before this step's strategy joins it, in the rule's usual averaging."""

@@ -102,6 +102,10 @@ def _torch_learner(minimizer: "Minimizer", legal: np.ndarray) -> tuple[Array, Le
 def river_solver(spot: RiverSpot, algorithm: "Rule | Minimizer", planned: int) -> RiverSolver:
     if not isinstance(algorithm, Rule):
         return _PluggedSolver(spot, algorithm)
+    if algorithm.adaptive:
+        from l2r.minimizers.matching import Matching
+
+        return _PluggedSolver(spot, Matching(algorithm, planned))
     return _PluggedSolver(spot, None) if algorithm.hedge else RiverSolver(spot, algorithm, planned)
 
 

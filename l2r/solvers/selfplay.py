@@ -14,7 +14,7 @@ from l2r.minimizers.classical import Rule
 from l2r.minimizers.options import Descent
 from l2r.solvers import scores, tree_passes
 from l2r.solvers.plugged import plug
-from l2r.solvers.tree_passes import DESCENT, HEDGE, MATCHING, Player
+from l2r.solvers.tree_passes import ADAPTIVE, DESCENT, HEDGE, MATCHING, Player
 
 if TYPE_CHECKING:
     from l2r.minimizers.base import Minimizer
@@ -54,7 +54,8 @@ class CompiledSelfPlay(SelfPlay):
         if isinstance(algorithm, Descent):
             self.method, self.rule, self.step = DESCENT, algorithm.averaging, algorithm.step or 0.0
         else:
-            self.method, self.rule, self.step = HEDGE if algorithm.hedge else MATCHING, algorithm, 0.0
+            self.method = HEDGE if algorithm.hedge else ADAPTIVE if algorithm.adaptive else MATCHING
+            self.rule, self.step = algorithm, 0.0
 
     def advance(self, iterations: int) -> None:
         table = self.rule.coefficients(self.done + 1, iterations, self.planned)
@@ -138,8 +139,9 @@ class PluggedSelfPlay(SelfPlay):
 
 def _player(game: Game, who: int, side: Space) -> Player:
     rows = (-game.payoff.T).tocsr() if who else game.payoff
-    strategy, average, reward, magnitude, regret = (np.zeros(rows.shape[0]) for _ in range(5))
+    strategy, average, reward, magnitude, regret, last = (np.zeros(rows.shape[0]) for _ in range(6))
     tree_passes.normalize(side, strategy)
     row_starts, columns = rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32)
-    plan, variation = scores.plan_of(side, strategy), np.zeros(len(side.parent))
-    return Player(side, row_starts, columns, rows.data, strategy, plan, average, reward, magnitude, regret, variation)
+    by_sequence = strategy, scores.plan_of(side, strategy), average, reward, magnitude, regret, last
+    variation, movement = np.zeros((2, len(side.parent)))
+    return Player(side, row_starts, columns, rows.data, *by_sequence, variation, movement)

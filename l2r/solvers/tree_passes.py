@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from l2r.games.sequence import Floats
 from l2r.games.spaces import DISTANCE, ENTROPY, LEAST_PROBABILITY, NO_LOSS, Space
-from l2r.minimizers.classical import FLOOR, KEEP_AVERAGE, KEEP_NEGATIVE, KEEP_POSITIVE, OPTIMISM
+from l2r.minimizers.classical import FLOOR, KEEP_AVERAGE, KEEP_NEGATIVE, KEEP_POSITIVE, MAX_ASYMMETRY, OPTIMISM
 from l2r.solvers.compiled import kernel
 
-MATCHING, HEDGE, DESCENT = range(3)  # the local minimizers
+MATCHING, HEDGE, DESCENT, ADAPTIVE = range(4)  # the local minimizers
 _ROUNDING = 1e-15
 _NEWTON_STEPS = 50
 
@@ -25,13 +25,15 @@ class Player(NamedTuple):
     row_starts: NDArray[np.uint32]  # this player's payoffs as compressed sparse rows, [sequences + 1]
     columns: NDArray[np.uint32]  # [entries]
     payoffs: Floats  # [entries]
-    strategy: Floats  # [sequences], like the next five
+    strategy: Floats  # [sequences], like the next six
     plan: Floats
     average: Floats  # a multiple of the average plan
     reward: Floats
     magnitude: Floats  # the reward with every payoff made positive, which bounds its rounding error
     regret: Floats
+    last: Floats  # the last instantaneous regret, which only APCFR+ keeps
     variation: Floats  # [points]: the sum of squares that sets an adaptive step
+    movement: Floats  # [points]: APCFR+'s sum of the cumulative regret's squared moves
 
 
 @kernel()
@@ -47,6 +49,8 @@ def iterate(first: Player, second: Player, table: Floats, method: int, step: Flo
                 instant_regrets(player)
                 if method == HEDGE:
                     _hedge(player)
+                elif method == ADAPTIVE and player.space.loss != ENTROPY:  # with entropy, no rule is optimistic
+                    _match_adaptively(player)
                 else:
                     _match(player, table[t])
                 normalize(player.space, player.strategy)
@@ -180,6 +184,22 @@ def _match(player: Player, row: Floats) -> None:
     for sequence in range(1, len(regret)):
         regret[sequence] = max(regret[sequence] + instant[sequence], floor)
         player.strategy[sequence] = max(regret[sequence] + optimism * instant[sequence], 0.0)
+
+
+@kernel()
+def _match_adaptively(player: Player) -> None:
+    """APCFR+. Reads and writes as `_match` does."""
+    space, regret, instant = player.space, player.regret, player.reward
+    for point in range(len(space.parent)):
+        start, stop = space.first[point], space.first[point + 1]
+        for action in range(start, stop):
+            miss, move = instant[action] - player.last[action], max(instant[action], -regret[action])
+            player.variation[point] += miss * miss
+            player.movement[point] += move * move
+            regret[action], player.last[action] = regret[action] + move, instant[action]
+        alpha = sqrt(player.variation[point] / player.movement[point]) if player.movement[point] else MAX_ASYMMETRY
+        for action in range(start, stop):
+            player.strategy[action] = max(regret[action] + instant[action] / (1 + min(alpha, MAX_ASYMMETRY)), 0.0)
 
 
 @kernel()

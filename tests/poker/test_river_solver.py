@@ -85,7 +85,7 @@ def test_the_value_is_that_of_the_linear_program(seed):
     assert abs(solution.value - linear_program_value(spot)) <= 2 * solution.exploitability + 1e-9
 
 
-@pytest.mark.parametrize("name", [name for name, rule in RULES.items() if not rule.hedge])
+@pytest.mark.parametrize("name", [name for name, rule in RULES.items() if rule.tabular])
 @pytest.mark.parametrize("board", [None, "8h 8d 8s 2c 2h"])
 def test_the_kernel_follows_the_reference(name, board):
     spot = random_spot(len(name), board)
