@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from l2r.arrays import Floats
 from l2r.minimizers.classical import Rule
 from l2r.poker.betting import Kind
-from l2r.poker.spot import Array, RiverSpot
+from l2r.poker.spot import Spot
 
 
 class ReferenceRiver:
-    def __init__(self, spot: RiverSpot, rule: Rule, planned: int = 1000) -> None:
+    def __init__(self, spot: Spot, rule: Rule, planned: int = 1000) -> None:
         self.spot, self.rule, self.planned, self.done = spot, rule, planned, 0
         self.meets = (spot.cards[:, None, :, None] != spot.cards[None, :, None, :]).all((2, 3)) * 1.0  # [hands, hands]
         self.wins = np.sign(spot.strength[:, None] - spot.strength[None, :]) * self.meets
@@ -32,7 +33,7 @@ class ReferenceRiver:
         )
         return value, sum(best) / 2
 
-    def values(self, index: int, me: int, opposing: Array, responds: bool) -> Array:
+    def values(self, index: int, me: int, opposing: Floats, responds: bool) -> Floats:
         """[hands]: against the opponent's average strategy, with a best response or with one's own average."""
         node = self.spot.tree.nodes[index]
         if not node.children:
@@ -43,14 +44,14 @@ class ReferenceRiver:
         onward = np.stack([self.values(child, me, opposing, responds) for child in node.children], 1)
         return onward.max(1) if responds else (strategy * onward).sum(1)
 
-    def terminal(self, index: int, me: int, opposing: Array) -> Array:
+    def terminal(self, index: int, me: int, opposing: Floats) -> Floats:
         node = self.spot.tree.nodes[index]
         stake = self.spot.tree.pot / 2 + min(node.paid)
         if node.kind == Kind.SHOWDOWN:
             return stake * (self.wins @ opposing)
         return (-stake if node.player == me else stake) * (self.meets @ opposing)
 
-    def _learn(self, index: int, me: int, opposing: Array, row: Array) -> Array:
+    def _learn(self, index: int, me: int, opposing: Floats, row: Floats) -> Floats:
         keep_positive, keep_negative, floor, optimism, keep_average = row
         node = self.spot.tree.nodes[index]
         if not node.children:
@@ -67,7 +68,7 @@ class ReferenceRiver:
         return value
 
 
-def _normalized(weights: Array) -> Array:
+def _normalized(weights: Floats) -> Floats:
     positive = weights.clip(min=0)
     positive[positive.sum(1) == 0] = 1
     return positive / positive.sum(1, keepdims=True)

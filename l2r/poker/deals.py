@@ -36,13 +36,15 @@ class Deals:
                     if card == min(alike) and card not in cards:
                         fixing = [symmetry for symmetry in kept if images[card][symmetry] == card]
                         rows.append(((*cards, card), fixing, parent, chance * len(alike)))
-            for column, values in zip((dealt, self._kept, self.parents, self.chances), zip(*rows, strict=True), strict=True):
+            for column, values in zip(
+                (dealt, self._kept, self.parents, self.chances), zip(*rows, strict=True), strict=True
+            ):
                 column.append(list(values))  # type: ignore[attr-defined]
         self.cards = [np.array(deals, np.intp) for deals in dealt]  # each [deals, street]
         self._numbers = {cards: number for deals in dealt for number, cards in enumerate(deals)}
 
     def find(self, cards: Sequence[int]) -> tuple[int, Indices]:
-        """The deal that stands for these real cards, and ([hands]) the hand that stands for each of the spot's in it."""
+        """The deal that stands for these real cards, and ([hands]) the hand that stands for each hand in it."""
         images = self._card_maps[:, list(cards)].tolist()
         lowest = min(images)
         return self._numbers[tuple(lowest)], self._hand_maps[images.index(lowest)]

@@ -1,202 +1,193 @@
-"""The compiled river sweep: one player's counterfactual values over the whole tree, and the update of its regrets.
+"""The compiled sweep over a whole spot: street by street, deal by deal, and on many threads.
 
-Tree passes hold a block of hands in a vector. Terminal values need running sums over the hands in order of strength,
-which do not vectorize that way, so they hold eight terminals in a vector instead. 8×8 transposes join the two.
-Nothing here allocates; `river_layout` describes the arrays.
+The first thread solves the root's street. All threads share the second street's jobs, and each takes any third street
+below its own. Nothing here allocates. `passes` names the arguments.
 """
 
 from typing import Any
 
-from numba import njit
+from l2r.compiled import LANES
+from l2r.compiled.atomics import add, claim, give_way, read
+from l2r.compiled.jit import inline, kernel, routine
+from l2r.compiled.vectors import (
+    at,
+    gather_transposed,
+    lane_sum,
+    like,
+    load,
+    on_stack,
+    scatter_transposed,
+    store,
+    transpose,
+)
+from l2r.poker.hand_loops import strategy_from
+from l2r.poker.passes import RESPOND, SCORE, SCORE_FIRST, ascend, ascend_average, block_start, descend, keep_strategy
 
-from l2r.minimizers.classical import FLOOR, KEEP_AVERAGE, KEEP_NEGATIVE, KEEP_POSITIVE, OPTIMISM
-from l2r.solvers.compiled import kernel
-from l2r.solvers.lanes import BLOCK, LANES, filled, if_greater, load_block, load_lanes, store, transpose
-
-LEARN, FOLLOW, BEST = range(3)  # the sweeping player updates its regrets, keeps its strategy, or best-responds
-TINY = 1e-30  # weights that sum to less mean "play uniformly"
-
-# Without reference counting, passing arrays to a helper costs nothing.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_helper: Any = njit(forceinline=True, error_model="numpy", **_OPTIONS)
-
-
-@_helper
-def _larger(left: Any, right: Any) -> Any:
-    return if_greater(left, right, left, right)
-
-
-@_helper
-def _normalizer(play: Any, row: int, count: int, zero: Any) -> Any:
-    """(scale, shift), so that an action's probability is [its weight]⁺ · scale + shift."""
-    total = zero
-    for action in range(count):
-        total = total + _larger(load_block(play, row + action * BLOCK), zero)
-    tiny = filled(zero, TINY)
-    scale = if_greater(total, tiny, filled(zero, 1) / total, zero)
-    return scale, if_greater(total, tiny, zero, filled(zero, 1 / count))
+BEST, FOLLOW = range(2)  # the two sets of values that scoring carries up. Other modes have only the first
+_OPENED, _TAKEN, _FINISHED = 0, 8, 16  # counts of jobs, each on its own cache line
 
 
-@_helper
-def _descend(layout: Any, tables: Any, me: int, block: int, keep_average: float, averages: bool) -> None:
-    """The opponent's reach at each node, for one block of hands. A node that `me` led to shares its parent's slot."""
-    other, nodes = 1 - me, tables.nodes
-    play, average, slots = tables.play[other], tables.average[other], layout.reach_slots[me]
-    for top in range(len(layout.tops)):
-        store(nodes, layout.tops[top], load_block(tables.entry[other], (block * len(layout.tops) + top) * BLOCK))
-    zero = filled(load_block(nodes, 0), 0)
-    keep = filled(zero, keep_average)
-    for index in range(len(layout.decisions)):
-        node, player, first, count, row = _decision(layout, index, block)
-        if player == other:
-            reach = load_block(nodes, slots[node // BLOCK])
-            scale, shift = _normalizer(play, row, count, zero)
-            scale, shift = scale * reach, shift * reach
-            for action in range(count):
-                at = row + action * BLOCK
-                onward = _larger(load_block(play, at), zero) * scale + shift
-                store(nodes, first + action * BLOCK, onward)
-                if averages:
-                    store(average, at, load_block(average, at) * keep + onward)
+@inline
+def _row(array: Any, row: int) -> Any:
+    """A pointer to a row, counted over all axes but the last."""
+    return at(array, row * array.shape[-1])
 
 
-@_helper
-def _decision(layout: Any, index: int, block: int) -> Any:
-    table = layout.decisions
-    row = block * layout.stride + table[index, 4]
-    return table[index, 0], table[index, 1], table[index, 2], table[index, 3], row
+@inline
+def _sets(sweep: Any) -> int:
+    return 2 if sweep[1] == SCORE or (sweep[1] == SCORE_FIRST and sweep[0] == 0) else 1
 
 
-@_helper
-def _to_terminal_lanes(layout: Any, tables: Any, me: int, block: int) -> None:
-    nodes = tables.nodes
-    for group in range(len(layout.terminals)):
-        s = layout.terminal_reach[me, group]
-        for hand in range(0, BLOCK, LANES):
-            # fmt: off
-            columns = transpose((
-                load_lanes(nodes, s[0] + hand), load_lanes(nodes, s[1] + hand), load_lanes(nodes, s[2] + hand),
-                load_lanes(nodes, s[3] + hand), load_lanes(nodes, s[4] + hand), load_lanes(nodes, s[5] + hand),
-                load_lanes(nodes, s[6] + hand), load_lanes(nodes, s[7] + hand),
-            ))
-            # fmt: on
-            for lane in range(LANES):
-                store(tables.terminals[group], (block * BLOCK + hand + lane) * LANES, columns[lane])
+@routine
+def _enter(layout: Any, average: Any, learning: Any, scratch: Any, thread: int, visit: Any, sweep: Any) -> None:
+    """Takes the reach from the street before, goes down the part, and leaves the reach for the parts below."""
+    (number, deal), me, stride, parts = visit, sweep[0], layout.stride, len(layout.parts)
+    part, opposing = layout.parts[number], layout.hands[deal, 1 - me]
+    nodes = _row(scratch.nodes, thread * scratch.nodes.shape[1] + part.street)
+    for lane in range(0, opposing.width, LANES):
+        if part.street:
+            reach = _row(scratch.reach, (thread if part.street > 1 else 0) * parts + number)
+            gather_transposed(reach, at(layout.above, opposing.start + lane), LANES, at(nodes, lane), stride)
+        else:
+            store(nodes, lane, load(layout.ranges, (1 - me) * stride + lane))
+    descend(layout, average, learning, nodes, _row(scratch.strategy, thread), _row(scratch.sums, thread), visit, sweep)
+    for child in range(part.first_child, part.stop_child):
+        rows = at(layout.leaves, (3 * layout.parts[child].entry_group + me) * LANES)
+        reach = _row(scratch.reach, thread * parts + child)
+        for lane in range(0, opposing.width, LANES):
+            gather_transposed(at(nodes, lane), rows, stride, at(reach, lane * LANES), LANES)
+        _clear(scratch.values, thread * parts + child, layout.hands[deal, me].width, _sets(sweep))
 
 
-@_helper
-def _scan(layout: Any, tables: Any, me: int, group: int) -> None:
-    """Replaces the reach at eight terminals by their values, short of a term that needs the finished sums.
-
-    With W, E and S the opposing reach that is weaker, equal and stronger, and shares no card with the hand,
-    a showdown is worth W − S = W + (W + E) − (W + E + S), and a fold ±(W + E + S). `_met` adds the last term.
-    """
-    cells, sums, cards, before = tables.terminals[group], tables.card_sums[group], layout.cards, tables.before_ties
-    showdown, fold = load_lanes(layout.stakes[me, group, 0], 0), load_lanes(layout.stakes[me, group, 1], 0)
-    total = filled(fold, 0)
-    for card in range(52):
-        store(sums, card * LANES, total)
-    has_showdown = group < layout.showdown_groups
-    for tie in range(len(layout.tie_starts) - 1 if has_showdown else 1):
-        start, stop = layout.tie_starts[tie], layout.tie_starts[tie + 1 if has_showdown else -1]
-        if has_showdown:
-            for hand in range(start, stop):
-                store(before, (hand - start) * LANES, total - _blocked(sums, cards, hand))
-        for hand in range(start, stop):
-            reach, high, low = load_lanes(cells, hand * LANES), cards[hand, 0], cards[hand, 1]
-            total = total + reach
-            store(sums, high, load_lanes(sums, high) + reach)
-            store(sums, low, load_lanes(sums, low) + reach)
-            store(cells, hand * LANES, fold * reach)  # the hand itself is blocked twice, so comes back once
-        if has_showdown:
-            for hand in range(start, stop):
-                weaker = load_lanes(before, (hand - start) * LANES) + total - _blocked(sums, cards, hand)
-                store(cells, hand * LANES, load_lanes(cells, hand * LANES) + showdown * weaker)
-    half = total * filled(total, 0.5)
-    for card in range(52):
-        store(sums, card * LANES, (fold - showdown) * (half - load_lanes(sums, card * LANES)))
+@inline
+def _clear(values: Any, slot: int, width: int, sets: int) -> None:
+    for which in range(sets):
+        for hand in range(width):
+            store(_row(values, 2 * slot + which), hand * LANES, 0)
 
 
-@_helper
-def _blocked(sums: Any, cards: Any, hand: int) -> Any:
-    return load_lanes(sums, cards[hand, 0]) + load_lanes(sums, cards[hand, 1])
+@routine
+def _merge(values: Any, alike: Any, count: int) -> None:
+    """A solved card stood for its likes in other suits. Their values are its values for the hands of those suits."""
+    for hand in range(count):
+        first = alike[2 * hand]
+        if first != hand:
+            store(values, first * LANES, load(values, first * LANES) + load(values, hand * LANES))
+    for hand in range(count - 1, -1, -1):
+        store(values, hand * LANES, load(values, alike[2 * hand] * LANES) / alike[2 * hand + 1])
 
 
-@_helper
-def _met(cells: Any, sums: Any, cards: Any, hand: int) -> Any:
-    return load_lanes(cells, hand * LANES) + _blocked(sums, cards, hand)
+@routine
+def _leave(
+    layout: Any, average: Any, learning: Any, scratch: Any, thread: int, visit: Any, sweep: Any, slot: int
+) -> None:
+    """Takes the values from the parts below, goes up the part, and adds its tops' to `slot` of `scratch.values`."""
+    (number, deal), (me, mode, _, _), stride = visit, sweep, layout.stride
+    part, own, spare = layout.parts[number], layout.hands[deal, me], _row(scratch.strategy, thread)
+    nodes, tile = _row(scratch.nodes, thread * scratch.nodes.shape[1] + part.street), on_stack(spare, LANES)
+    for which in range(_sets(sweep)):
+        for child in range(part.first_child, part.stop_child):
+            values = _row(scratch.values, 2 * (thread * len(layout.parts) + child) + which)
+            if layout.deals[deal].merges:
+                _merge(values, at(layout.alike, 2 * own.start), own.count)
+            rows = at(layout.leaves, (3 * layout.parts[child].entry_group + 2) * LANES)
+            for lane in range(0, own.width, LANES):
+                scatter_transposed(at(values, lane * LANES), LANES, at(nodes, lane), rows, stride)
 
+        if mode >= RESPOND:
+            ascend_average(layout, average, nodes, spare, visit, me, which == BEST)
+        elif learning is not None:
+            ascend(layout, average, learning, nodes, spare, _row(learning.steering, thread), visit, sweep)
 
-@_helper
-def _from_terminal_lanes(layout: Any, tables: Any, block: int) -> None:
-    cards = layout.cards
-    for group in range(len(layout.terminals)):
-        cells, sums = tables.terminals[group], tables.card_sums[group]
-        for offset in range(0, BLOCK, LANES):
-            h = block * BLOCK + offset
-            # fmt: off
-            rows = transpose((
-                _met(cells, sums, cards, h), _met(cells, sums, cards, h + 1), _met(cells, sums, cards, h + 2),
-                _met(cells, sums, cards, h + 3), _met(cells, sums, cards, h + 4), _met(cells, sums, cards, h + 5),
-                _met(cells, sums, cards, h + 6), _met(cells, sums, cards, h + 7),
-            ))
-            # fmt: on
-            for lane in range(LANES):
-                store(tables.nodes, layout.terminals[group, lane] + offset, rows[lane])
+        if part.street:
+            values, chance = _row(scratch.values, 2 * slot + which), like(nodes, layout.deals[deal].chance)
+            for lane in range(0, own.width, LANES):
+                transpose(at(nodes, lane), stride, tile, LANES)
+                for hand in range(LANES):
+                    cell = at(layout.above, own.start + lane)[hand] * LANES
+                    store(values, cell, load(values, cell) + chance * load(tile, hand * LANES))
+        elif mode >= RESPOND:
+            total = like(layout.ranges, 0)
+            for lane in range(0, own.width, LANES):
+                total = total + load(layout.ranges, me * stride + lane) * like(total, load(nodes, lane))
+            at(scratch.totals, 2 * me)[which] = lane_sum(total)
 
-
-@_helper
-def _ascend(layout: Any, tables: Any, me: int, block: int, mode: int, rule: Any) -> None:
-    """The value of each node to `me`, for one block of hands, and the new regrets."""
-    nodes, play, regret = tables.nodes, tables.play[me], tables.regret[me]
-    zero = filled(load_block(nodes, 0), 0)
-    for index in range(len(layout.decisions) - 1, -1, -1):
-        node, player, first, count, row = _decision(layout, index, block)
-        if player != me or mode == BEST:
-            value = load_block(nodes, first)
-            for action in range(1, count):
-                onward = load_block(nodes, first + action * BLOCK)
-                value = _larger(value, onward) if player == me else value + onward
-            store(nodes, node, value)
-            continue
-        scale, shift = _normalizer(play, row, count, zero)
-        value = zero
-        for action in range(count):
-            chance = _larger(load_block(play, row + action * BLOCK), zero) * scale + shift
-            value = value + chance * load_block(nodes, first + action * BLOCK)
-        store(nodes, node, value)
-        for action in range(count if mode == LEARN else 0):
-            at = row + action * BLOCK
-            old, instant = load_block(regret, at), load_block(nodes, first + action * BLOCK) - value
-            keep = if_greater(old, zero, filled(zero, rule[KEEP_POSITIVE]), filled(zero, rule[KEEP_NEGATIVE]))
-            new = _larger(old * keep + instant, filled(zero, rule[FLOOR]))
-            store(regret, at, new)
-            if rule[OPTIMISM]:  # otherwise `play` and `regret` are one array
-                store(play, at, new + filled(zero, rule[OPTIMISM]) * instant)
-
-
-@_helper
-def _sweep(layout: Any, tables: Any, me: int, mode: int, rule: Any, averages: bool, values: Any) -> None:
-    """One pass for `me`. `rule` is a row of coefficients; `values` ([blocks, n, BLOCK]) gets the first n nodes' values.
-
-    The opponent's strategy joins its average on the way down, if `averages` is set.
-    """
-    blocks = len(layout.cards) // BLOCK
-    for block in range(blocks):
-        _descend(layout, tables, me, block, rule[KEEP_AVERAGE], averages)
-        _to_terminal_lanes(layout, tables, me, block)
-    for group in range(len(layout.terminals)):
-        _scan(layout, tables, me, group)
-    for block in range(blocks):
-        _from_terminal_lanes(layout, tables, block)
-        _ascend(layout, tables, me, block, mode, rule)
-        for node in range(values.shape[1]):
-            store(values[block, node], 0, load_block(tables.nodes, node * BLOCK))
+    if len(scratch.record) and part.street < scratch.nodes.shape[1] - 1:
+        record = at(scratch.record, layout.sides[number, me].values + part.rows * own.before)
+        for row in range(part.rows):
+            for lane in range(0, own.width, LANES):
+                store(record, row * own.width + lane, load(nodes, row * stride + lane))
 
 
 @kernel(_nrt=False)
-def iterate(layout: Any, tables: Any, rules: Any, turns: Any, values: Any) -> None:
-    """For each row of coefficients, one sweep for each row of `turns`: (player, mode, whether to average)."""
-    for iteration in range(len(rules)):
-        for turn in range(len(turns)):
-            _sweep(layout, tables, turns[turn, 0], turns[turn, 1], rules[iteration], turns[turn, 2] != 0, values)
+def sweeps(
+    layout: Any, average: Any, learning: Any, scratch: Any, players: Any, mode: int, first: int, rules: Any, thread: int
+) -> None:
+    """For each row of `rules`, from iteration `first` on, one sweep for each of the players (first, count).
+
+    Every thread makes the same call, with `scratch.counters` at zero. Thread 0 alone would do all the work.
+    """
+    jobs, counters, count = len(layout.jobs), scratch.counters, len(rules) * players[1]
+    opened, taken, finished = at(counters, _OPENED), at(counters, _TAKEN), at(counters, _FINISHED)
+    first_job = len(scratch.values) - jobs
+    for turn in range(count):
+        me, iteration = players[0] + turn % players[1], turn // players[1]
+        sweep = me, mode, first + iteration, _row(rules, iteration)
+        root, width = (0 * turn, 0 * turn), layout.hands[0, me].width
+        if thread == 0:
+            _enter(layout, average, learning, scratch, thread, root, sweep)
+            add(opened, jobs)
+        while True:
+            ticket = read(taken)
+            if ticket >= (turn + 1) * jobs:
+                break
+            if ticket >= read(opened):
+                give_way()
+            elif claim(taken, ticket):
+                job, slot = layout.jobs[ticket % jobs], first_job + ticket % jobs
+                _clear(scratch.values, slot, width, _sets(sweep))
+                for deal in range(job.first_deal, job.stop_deal):
+                    _enter(layout, average, learning, scratch, thread, (job.part, deal), sweep)
+                    for child in range(layout.parts[job.part].first_child, layout.parts[job.part].stop_child):
+                        for last in range(layout.deals[deal].first_child, layout.deals[deal].stop_child):
+                            below = thread * len(layout.parts) + child
+                            _enter(layout, average, learning, scratch, thread, (child, last), sweep)
+                            _leave(layout, average, learning, scratch, thread, (child, last), sweep, below)
+                    _leave(layout, average, learning, scratch, thread, (job.part, deal), sweep, slot)
+                add(finished, 1)
+        if thread == 0:
+            while read(finished) < (turn + 1) * jobs:
+                give_way()
+            for index in range(jobs):
+                for which in range(_sets(sweep)):
+                    total = _row(scratch.values, 2 * layout.jobs[index].part + which)
+                    share = _row(scratch.values, 2 * (first_job + index) + which)
+                    for cell in range(0, width * LANES, LANES):
+                        store(total, cell, load(total, cell) + load(share, cell))
+            _leave(layout, average, learning, scratch, thread, root, sweep, first_job)
+
+
+@kernel(_nrt=False)
+def set_strategy(layout: Any, learning: Any, spare: Any, weights: Any, by_row: bool, first_deals: Any) -> None:
+    """Makes the current strategy proportional to the positive part of `weights`.
+
+    They are a table or, with `by_row`, one number for each padded row, which serves every deal and hand.
+    `first_deals` ([streets + 1]) says where each street's deals begin.
+    """
+    for number in range(len(layout.parts)):
+        part = layout.parts[number]
+        for deal in range(first_deals[part.street], first_deals[part.street + 1]):
+            for player in range(2):
+                side, width = layout.sides[number, player], layout.hands[deal, player].width
+                start = block_start(layout, number, deal, player)
+                play = at(learning.play, start) if len(learning.play) else at(spare, 0)
+                for row in range(side.rows if by_row else 0):
+                    for lane in range(0, width, LANES):
+                        store(play, row * width + lane, weights[side.first_row + row])
+                source = play if by_row else at(weights, start)
+                for index in range(part.first_decision, part.stop_decision):
+                    decision = layout.decisions[index]
+                    if decision.player == player:
+                        cell = decision.row * width
+                        strategy_from(at(source, cell), at(play, cell), decision.actions, width)
+                keep_strategy(layout, learning, play, number, deal, player)

@@ -1,130 +1,97 @@
-"""Self-play on a whole river spot."""
+"""Solves a spot: checks that it fits, runs self-play to its iterations or its target, and builds the solution."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from l2r.minimizers.classical import FLOOR, KEEP_AVERAGE, NO_FLOOR, Rule, rule
-from l2r.minimizers.options import usual_averaging
-from l2r.poker.engine import RiverEngine
-from l2r.poker.kernel import BEST, FOLLOW, LEARN
-from l2r.poker.layout import from_blocks, to_blocks
-from l2r.poker.solution import TOLERANCE, RiverSolution
-from l2r.poker.spot import Array, RiverSpot
-from l2r.solvers.solution import Score, check_budget, run
+from l2r.arrays import Floats
+from l2r.minimizers.classical import Rule
+from l2r.poker.engine import Engine
+from l2r.poker.layout import Plan
+from l2r.poker.memory import bytes_needed, require_bytes
+from l2r.poker.selfplay import ClassicalSolver, LearnedSolver, PluggedSolver, SpotSolver, is_compiled, require_compiled
+from l2r.poker.solution import TOLERANCE, PokerSolution
+from l2r.poker.spot import Spot
+from l2r.rule.safeguard import Safeguarded
+from l2r.rule.weights import LearnedRule
+from l2r.solvers.parallel import cores
+from l2r.solvers.solution import Interrupted, Score, check_budget, held_interrupts, run
 
 if TYPE_CHECKING:
     from l2r.minimizers.base import Minimizer
 
-Learner = Callable[[Array], Array]  # instantaneous regrets → the next strategy, both [hands, decisions, actions]
-
-
-class RiverSolver:
-    """Regret matching and its relatives, wholly inside the kernel."""
-
-    def __init__(self, spot: RiverSpot, algorithm: Rule, planned: int) -> None:
-        predicts = bool(np.any(algorithm.optimism(np.ones(1), np.ones(1))))
-        self.engine = RiverEngine(spot, separate_play=predicts or algorithm.hedge)
-        self.rule, self.planned, self.done = algorithm, planned, 0
-
-    def advance(self, iterations: int) -> None:
-        self.engine.iterate(self.rule.coefficients(self.done + 1, iterations, self.planned))
-        self.done += iterations
-
-    def score(self) -> tuple[float, float]:
-        chips = self.engine.spot.tree.pot / self.engine.spot.deal_mass
-        value, *best = (self.engine.exact_values(*turn)[0] for turn in ((0, FOLLOW), (0, BEST), (1, BEST)))
-        return chips * value, chips * max(0.0, sum(best) / 2)  # at an exact equilibrium, rounding may dip below 0
-
-
-class _PluggedSolver(RiverSolver):
-    """Any other minimizer: the kernel finds the regrets and keeps the average, and a learner picks the strategies."""
-
-    def __init__(self, spot: RiverSpot, minimizer: "Minimizer | None") -> None:
-        super().__init__(spot, rule("hedge"), planned=1)
-        self.keep_average = usual_averaging(minimizer)
-        self.legal, self.learners = [], []
-        for player in (0, 1):
-            counts = np.array([len(spot.tree.nodes[index].children) for index in spot.tree.decisions(player)])
-            legal = np.arange(counts.max()) < counts[:, None]  # [decisions, actions], in the order of the rows
-            batch = np.tile(legal, (len(spot.combos), 1, 1))
-            first, learner = _hedge(batch) if minimizer is None else _torch_learner(minimizer, batch)
-            self.legal.append(legal)
-            self.learners.append(learner)
-            self._play(player, first)
-
-    def advance(self, iterations: int) -> None:
-        only_instant = np.zeros((1, 5))
-        only_instant[0, FLOOR] = NO_FLOOR
-        for _ in range(iterations):
-            self.done += 1
-            only_instant[0, KEEP_AVERAGE] = self.keep_average(self.done)
-            for player, legal in enumerate(self.legal):
-                self.engine.iterate(only_instant, [(player, LEARN, True)])
-                rows = from_blocks(self.engine.tables.regret[player], len(self.engine.spot.combos))
-                instant = np.zeros((len(rows), *legal.shape))
-                instant[:, legal] = rows[:, : legal.sum()]
-                self._play(player, self.learners[player](instant))
-
-    def _play(self, player: int, strategy: Array) -> None:
-        rows = strategy[:, self.legal[player]]
-        self.engine.tables.play[player, :, : rows.shape[1]] = to_blocks(rows)
-
-
-def _hedge(legal: np.ndarray) -> tuple[Array, Learner]:
-    regret, variation = np.where(legal, 0.0, -np.inf), np.full((*legal.shape[:-1], 1), 1e-200)
-    log_actions = np.log(legal.sum(-1, keepdims=True))
-
-    def learn(instant: Array) -> Array:
-        regret[:] += instant
-        variation[:] += np.ptp(instant, axis=-1, keepdims=True) ** 2
-        lead = np.where(legal, regret - regret.max(-1, keepdims=True), 0.0)
-        return np.exp(np.maximum(np.sqrt(8 * log_actions / variation) * lead, -60))
-
-    return legal.astype(np.float64), learn
-
-
-def _torch_learner(minimizer: "Minimizer", legal: np.ndarray) -> tuple[Array, Learner]:
-    import torch
-
-    state = minimizer.init(torch.from_numpy(legal))
-
-    @torch.no_grad()
-    def learn(instant: Array) -> Array:
-        nonlocal state
-        state = minimizer.observe(state, torch.from_numpy(instant).float())
-        return minimizer.strategy(state).numpy()
-
-    return minimizer.strategy(state).detach().numpy(), learn
-
-
-def river_solver(spot: RiverSpot, algorithm: "Rule | Minimizer", planned: int) -> RiverSolver:
-    if not isinstance(algorithm, Rule):
-        return _PluggedSolver(spot, algorithm)
-    if algorithm.adaptive:
-        from l2r.minimizers.matching import Matching
-
-        return _PluggedSolver(spot, Matching(algorithm, planned))
-    return _PluggedSolver(spot, None) if algorithm.hedge else RiverSolver(spot, algorithm, planned)
+    Algorithm = Rule | LearnedRule | Minimizer
 
 
 def solve_spot(
-    spot: RiverSpot,
-    algorithm: "Rule | Minimizer",
+    spot: Spot,
+    algorithm: "Algorithm",
     iterations: int,
     target: float | None = None,
     progress: Callable[[int, Score], None] | None = None,
-) -> RiverSolution:
+    start: PokerSolution | None = None,
+    *,
+    name: str = "",
+    merge_suits: bool = True,
+) -> PokerSolution:
+    """Goes on from `start`, if given, for `iterations` more. Ctrl-C raises `Interrupted`, with the solution so far."""
     check_budget(iterations, target)
-    solver = river_solver(spot, algorithm, iterations)
-    solver.engine.iterate(np.empty((0, 5)))  # loads both kernels before the clock starts
-    solver.engine.exact_values(0, BEST)
-    history = run(solver, iterations, target, progress)
-    return RiverSolution(
+    earlier = start.history if start else ()
+    solver = spot_solver(spot, algorithm, iterations + (earlier[-1].iterations if earlier else 0), merge_suits)
+    if start:
+        require_compiled(algorithm, "on from an earlier solve")
+        solver.done = earlier[-1].iterations if earlier else 0
+        solver.engine.load(start.engine, keep_negative=isinstance(algorithm, Rule))
+    watched = Safeguarded(solver) if isinstance(solver, LearnedSolver) else None
+    with held_interrupts() as interrupted:
+        history = run(watched or solver, iterations, target, progress, earlier, interrupted)
+    if watched:
+        watched.finish()
+    solution = PokerSolution(
         **history[-1]._asdict(),
         unit="chips",
         converged=history[-1].exploitability <= (TOLERANCE * spot.tree.pot if target is None else target),
         history=history,
         engine=solver.engine,
+        values=solver.values,
+        gains=solver.gains,
+        algo=name,
+        interrupted=interrupted(),
     )
+    if solution.interrupted:
+        raise Interrupted(solution)
+    return solution
+
+
+def spot_solver(spot: Spot, algorithm: "Algorithm", planned: int, merge_suits: bool = True) -> SpotSolver:
+    """With no safeguard. Its kernels are loaded, so that a clock sees only solving."""
+    if spot.tree.streets > 1:
+        require_compiled(algorithm, "on turns and flops")
+    plan, learned = Plan(spot, merge_suits), isinstance(algorithm, LearnedRule)
+    require_bytes(bytes_needed(plan, learned, plan.threads(cores())))
+    engine = Engine(plan, learned, cores())
+    engine.load_kernels()
+    if isinstance(algorithm, LearnedRule):
+        return LearnedSolver(engine, algorithm)
+    if isinstance(algorithm, Rule) and is_compiled(algorithm):
+        return ClassicalSolver(engine, algorithm, planned)
+    return PluggedSolver(engine, algorithm)
+
+
+def memory_needed(spot: Spot, algorithm: Any) -> int:
+    """In bytes, beside what Python and the compiler take."""
+    plan = Plan(spot)
+    return bytes_needed(plan, isinstance(algorithm, LearnedRule), plan.threads(cores()))
+
+
+def exploitability_curves(spot: Spot, vectors: NDArray[np.float32], steps: Sequence[int]) -> Floats:
+    """[variants, steps], in pots: the learned rule with each of `vectors`, on one thread and with no safeguard."""
+    engine, curves = Engine(Plan(spot), learned=True), np.empty((len(vectors), len(steps)))
+    for curve, vector in zip(curves, vectors, strict=True):
+        engine.start(LearnedRule(vector))
+        for index, (done, step) in enumerate(zip([0, *steps], steps, strict=False)):
+            engine.iterate_learned(done + 1, step - done)
+            curve[index] = sum(engine.score()[1]) / 2
+    return curves / spot.tree.pot

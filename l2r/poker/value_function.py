@@ -1,27 +1,27 @@
 """The river's value function: fix the first player's root strategy, and solve the subgames below each action."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from l2r.arrays import Floats
 from l2r.errors import InputError, require_count
 from l2r.minimizers.classical import KEEP_AVERAGE, rule
-from l2r.poker.engine import RiverEngine
-from l2r.poker.kernel import BEST, LEARN
-from l2r.poker.layout import to_blocks
-from l2r.poker.spot import Array, RiverSpot
+from l2r.poker.engine import Engine
+from l2r.poker.layout import Plan
+from l2r.poker.spot import Lock, Spot
 from l2r.solvers.parallel import on_all_cores
 
 MAX_VALUE_ITERATIONS = 100_000
 _MAX_SCORING_ITERATIONS = 20_000
 _WARM_AGE = 200  # a warm start discounts regrets as DCFR+ does at this iteration; forgetting faster did worse
-_ONLY_IP_AVERAGES = ((0, LEARN, True), (1, LEARN, False))  # a best response to ip needs no average for oop
 
 
 @lru_cache(maxsize=64)
-def _rules(first: int, count: int, warm: bool) -> Array:
+def _rules(first: int, count: int, warm: bool) -> Floats:
     """DCFR+. A warm start is good from its first iteration, so its average is linear."""
     rules = rule("dcfr+").coefficients(first + warm * _WARM_AGE, count, planned=1)
     if warm:
@@ -32,22 +32,32 @@ def _rules(first: int, count: int, warm: bool) -> Array:
 class Subgames:
     """The subgames of one spot. A root strategy is [hands, actions]; results are in chips."""
 
-    def __init__(self, spot: RiverSpot) -> None:
-        self.spot, self.engine, self.is_warm = spot, RiverEngine(spot, below_root=True), False
+    def __init__(self, spot: Spot) -> None:
+        if spot.tree.streets > 1 or spot.raked or spot.locks:
+            raise InputError("search and its value function take a river with no rake and no locks; use solve for this")
+        # The root is locked, to the reach that each subgame starts from. A hand outside oop's range gets values too.
+        hands, actions = len(spot.combos), len(spot.tree.nodes[0].children)
+        locked = replace(spot, locks=(Lock(0, (), np.ones(hands, bool), np.zeros((hands, actions))),))
+        plan = Plan(locked, held=(np.arange(hands), np.flatnonzero(spot.ranges[1])))
+        plan.layout.ranges[0, :hands] = 1
+        self.spot, self.engine, self.is_warm = spot, Engine(plan), False
+        self.entry = plan.layout.locked.reshape(1 + actions, -1)[1:, :hands]  # [actions, hands]
+        self._played = plan.block(self.engine.learning.play, 0, 0, 0)[:actions]
+        self.engine.start()
 
     def forget(self) -> None:
-        self.engine.tables.regret[:] = 0
+        self.engine.start()
         self.is_warm = False
 
-    def action_values(self, root: Array, iterations: int, warm: bool) -> Array:
+    def action_values(self, root: Floats, iterations: int, warm: bool) -> Floats:
         """[hands, actions]: best-response values, which also serve a hand that never takes the action."""
         self._enter(root, warm)
         head_start = 4 if warm and not self.is_warm else 1
-        self.engine.iterate(_rules(1, head_start * iterations, self.is_warm), _ONLY_IP_AVERAGES)
+        self.engine.iterate(_rules(1, head_start * iterations, self.is_warm))
         self.is_warm = True
-        return self.engine.quick_best_values(0) * np.float64(self.spot.tree.pot)
+        return np.ascontiguousarray(self.engine.best_root_values(0, exact=False).T) * np.float64(self.spot.tree.pot)
 
-    def guarantee(self, root: Array, gap: float, below: float | None = None) -> tuple[float, float]:
+    def guarantee(self, root: Floats, gap: float, below: float | None = None) -> tuple[float, float]:
         """Lower and upper bounds on what `root` guarantees, solved until they are `gap` apart.
 
         Given the game's value as `below`, bounds within a twentieth of their distance from it are enough too.
@@ -62,31 +72,33 @@ class Subgames:
             if upper - lower <= enough or done >= _MAX_SCORING_ITERATIONS:
                 return lower, upper
 
-    def whole_game(self, root: Array) -> RiverEngine:
+    def whole_game(self, root: Floats) -> Engine:
         """An engine whose average strategy is `root`, and below it that of the last solve."""
-        whole = RiverEngine(self.spot)
-        whole.tables.average[:] = self.engine.tables.average
-        whole.tables.average[0, :, : root.shape[1]] = to_blocks(root)
+        whole = Engine(Plan(self.spot))
+        whole.load(self.engine)
+        whole.plan.block(whole.average, 0, 0, 0)[: root.shape[1]] = root[whole.plan.held[0]].T
         return whole
 
-    def estimate(self, root: Array, iterations: int) -> float:
+    def estimate(self, root: Floats, iterations: int) -> float:
         """What `root` guarantees, roughly: the middle of the bounds after a warm-started solve."""
         mass = self._enter(root, warm=True)
         self.engine.iterate(_rules(1, iterations, self.is_warm))
         return sum(self._bounds(mass)) / 2
 
-    def _bounds(self, mass: Array) -> tuple[float, float]:
+    def _bounds(self, mass: Floats) -> tuple[float, float]:
         chips = self.spot.tree.pot / self.spot.deal_mass * mass
-        return -float(self.engine.exact_values(1, BEST) @ chips), float(self.engine.exact_values(0, BEST) @ chips)
+        ip = self.engine.best_root_values(1, exact=True) @ self.spot.ranges[1, self.engine.plan.held[1]]
+        oop = (self.engine.best_root_values(0, exact=True) * self.entry).sum(1)
+        return -float(ip @ chips), float(oop @ chips)
 
-    def _enter(self, root: Array, warm: bool) -> Array:
+    def _enter(self, root: Floats, warm: bool) -> Floats:
         """Each subgame gets a range that sums to 1, which keeps old regrets at the right scale. Returns the sums."""
         if not warm:
             self.forget()
         prior = self.spot.ranges[0][:, None]
         reach = prior * root
         mass = reach.sum(0)
-        self.engine.enter(0, np.where(mass > 1e-30, reach / np.maximum(mass, 1e-30), prior))
+        self.entry[:] = self._played[:] = np.where(mass > 1e-30, reach / np.maximum(mass, 1e-30), prior).T
         return mass
 
 
@@ -98,19 +110,19 @@ class ValueFunction:
     starts from the regrets of the last, and the first call takes four times the iterations.
     """
 
-    def __init__(self, spots: Sequence[RiverSpot], iterations: int = 32, warm: bool = True) -> None:
-        if not isinstance(spots, Sequence) or not all(isinstance(spot, RiverSpot) for spot in spots):
+    def __init__(self, spots: Sequence[Spot], iterations: int = 32, warm: bool = True) -> None:
+        if not isinstance(spots, Sequence) or not all(isinstance(spot, Spot) for spot in spots):
             raise InputError("a value function takes a list of spots; make each with l2r.river")
         self._iterations, self._warm = require_count("iterations", iterations, MAX_VALUE_ITERATIONS), warm
         self._subgames = [Subgames(spot) for spot in spots]
 
-    def __call__(self, strategies: Sequence[ArrayLike]) -> list[Array]:
+    def __call__(self, strategies: Sequence[ArrayLike]) -> list[Floats]:
         if len(strategies) != len(self._subgames):
             raise InputError(f"got {len(strategies)} strategies for {len(self._subgames)} spots; give one for each")
         return on_all_cores(self._solve, self._subgames, strategies)
 
-    def _solve(self, subgames: Subgames, strategy: ArrayLike) -> Array:
-        root, shape = np.asarray(strategy, np.float64), subgames.engine.entry.shape[1:]
+    def _solve(self, subgames: Subgames, strategy: ArrayLike) -> Floats:
+        root, shape = np.asarray(strategy, np.float64), subgames.entry.T.shape
         if root.shape != shape or not (root.min() >= 0 and np.abs(root.sum(1) - 1).max() < 1e-4):
             raise InputError(f"a root strategy must be [hands, actions] = {list(shape)}, each row summing to 1")
         return subgames.action_values(root, self._iterations, self._warm)

@@ -222,7 +222,7 @@ def _update(decision: Any, actions: int, coefficients: Any, padded: int) -> None
 
 @routine
 def update(decision: Any, coefficients: Any, padded: int) -> None:
-    """New regrets and the next strategy. `coefficients` points to the decision's first row in [COEFFICIENTS, padded]."""
+    """New regrets and strategy. `coefficients` points to the decision's first row in [COEFFICIENTS, padded]."""
     if decision[5] == 2:
         _update(decision, 2, coefficients, padded)
     elif decision[5] == 3:

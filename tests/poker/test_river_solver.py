@@ -9,8 +9,9 @@ import l2r
 from l2r.minimizers.classical import RULES
 from l2r.poker.betting import betting_tree
 from l2r.poker.cards import CARD_NAMES
-from l2r.poker.solver import river_solver
-from l2r.poker.spot import river_spot
+from l2r.poker.decisions import Reader
+from l2r.poker.solver import spot_solver
+from l2r.poker.spot import build_spot
 from l2r.poker.value_function import Subgames
 
 BOARD = "KsTh7s4d2s"
@@ -25,7 +26,7 @@ def random_spot(seed, board=None, share=0.08, **sizes):
     rng = np.random.default_rng(seed)
     cards = [CARD_NAMES.index(name) for name in board.split()] if board else rng.choice(52, 5, replace=False).tolist()
     ranges = rng.random((2, 1326)) * (rng.random((2, 1326)) < share)
-    return river_spot(cards, ranges, betting_tree(3, 20, **sizes))
+    return build_spot(cards, ranges, betting_tree(3, 20, **sizes))
 
 
 def linear_program_value(spot):
@@ -89,7 +90,7 @@ def test_the_value_is_that_of_the_linear_program(seed):
 @pytest.mark.parametrize("board", [None, "8h 8d 8s 2c 2h"])
 def test_the_kernel_follows_the_reference(name, board):
     spot = random_spot(len(name), board)
-    kernel, plain = river_solver(spot, RULES[name], 4), ReferenceRiver(spot, RULES[name], 4)
+    kernel, plain = spot_solver(spot, RULES[name], 4), ReferenceRiver(spot, RULES[name], 4)
     for solver in (kernel, plain):
         solver.advance(4)  # float32 breaks exact ties otherwise, and longer runs then drift apart
     assert kernel.score() == pytest.approx(plain.score(), abs=0.02 * plain.score()[1])
@@ -99,9 +100,9 @@ def test_the_kernel_follows_the_reference(name, board):
 @pytest.mark.parametrize("sizes", [{}, {"bets": "30%,60%,120%", "raises": "50%,allin"}, {"bets": "none"}])
 def test_the_score_is_exact_and_never_negative(board, sizes):
     spot = random_spot(len(str(sizes)), board, **sizes)
-    kernel, plain = river_solver(spot, RULES["dcfr+"], 60), ReferenceRiver(spot, RULES["dcfr+"])
+    kernel, plain = spot_solver(spot, RULES["dcfr+"], 60), ReferenceRiver(spot, RULES["dcfr+"])
     kernel.advance(60)
-    plain.average = kernel.engine.average_strategy()
+    plain.average = {index: Reader(kernel.engine).strategy(index, ()) for index in plain.average}
     assert kernel.score() == pytest.approx(plain.score(), abs=1e-12)
     assert kernel.score()[1] >= 0
 

@@ -1,0 +1,64 @@
+"""What makes the learned rule converge whatever its weights: a watch on the exploitability, with DCFR+ behind it.
+
+The rule plays on only while each score is at most √(s/t) times the best score by iteration s, where s is the last score
+at or before t/3. So it either converges at least as 1/√t, or hands over to DCFR+, which does. Either way the result is
+the best strategy that was scored.
+"""
+
+from math import sqrt
+from typing import Any, Protocol
+
+GRACE = 8  # the scores of earlier iterations say little, and nothing is measured against them
+
+
+class Steered(Protocol):
+    """A solver that runs the learned rule."""
+
+    done: int
+
+    def advance(self, iterations: int) -> None: ...
+
+    def score(self) -> tuple[float, float]:
+        """The value and the exploitability of the average strategy."""
+
+    def hand_over(self) -> None:
+        """Goes on with DCFR+."""
+
+    def snapshot(self) -> Any:
+        """What `restore` needs to bring back the average as it is now; None if there is no room for that."""
+
+    def restore(self, snapshot: Any) -> None: ...
+
+
+class Safeguarded:
+    """A solver whose score is the best so far. After `finish`, its average is the strategy that had that score."""
+
+    def __init__(self, solver: Steered) -> None:
+        self.solver = solver
+        self.handed_over: int | None = None  # at this iteration
+        self._records: list[tuple[int, float]] = []  # at each score, the lowest exploitability so far
+        self._best, self._snapshot, self._is_at_best = (0.0, float("inf")), None, False
+
+    def advance(self, iterations: int) -> None:
+        if self._is_at_best and iterations:  # copying waits until now, so that the last score costs none
+            self._snapshot, self._is_at_best = self.solver.snapshot(), False
+        self.solver.advance(iterations)
+
+    def score(self) -> tuple[float, float]:
+        done, scored = self.solver.done, self.solver.score()
+        if self.handed_over is None and self._has_stalled(done, scored[1]):
+            self.handed_over = done
+            self.solver.hand_over()
+        if scored[1] <= self._best[1] or self._snapshot is None:
+            self._best, self._is_at_best = scored, True
+        self._records.append((done, min([scored[1], *(lowest for _, lowest in self._records[-1:])])))
+        return self._best
+
+    def finish(self) -> None:
+        if not self._is_at_best and self._snapshot is not None:
+            self.solver.restore(self._snapshot)
+        self._snapshot, self._is_at_best = None, True
+
+    def _has_stalled(self, done: int, exploitability: float) -> bool:
+        earlier = [(then, lowest) for then, lowest in self._records if GRACE <= then <= done / 3]
+        return bool(earlier) and not exploitability <= earlier[-1][1] * sqrt(earlier[-1][0] / done)
