@@ -10,6 +10,7 @@ from l2r.minimizers.options import Descent
 from l2r.minimizers.regression import Regression
 from l2r.storage import find_checkpoint
 from l2r.training.compatibility import require_fit as require_fit
+from l2r.training.rule_file import LEARNED, is_rule, read_rule
 from l2r.user_code import imported, is_code, name_of, reporting
 
 if TYPE_CHECKING:
@@ -19,11 +20,13 @@ if TYPE_CHECKING:
 Algorithm: TypeAlias = "str | os.PathLike[str] | Minimizer | Regression"  # what a user may give
 
 LP = "lp"
-NAMES = (*catalog.NAMES, "rcfr", LP)
+NAMES = (*catalog.NAMES, "rcfr", LP, LEARNED)
 
 
 def algorithm(algo: Any, network: "NetworkFactory | str | None" = None) -> Any:
-    """What a solver takes: LP, a `Rule`, a `Descent`, a `Regression` or a minimizer. Only the last needs torch.
+    """What a solver takes: LP, a `Rule`, a `Descent`, a `Regression`, a compiled rule or a minimizer.
+
+    Only the last needs torch. LEARNED stays a word until `rule_for` is told the kind of game.
 
     `network` serves a checkpoint that was trained with a user's own.
     """
@@ -55,7 +58,8 @@ def as_minimizer(algo: Any, horizon: int, network: "NetworkFactory | str | None"
 
 def _is_algorithm(algo: object) -> bool:
     is_minimizer = all(callable(getattr(algo, name, None)) for name in ("init", "strategy", "observe"))
-    return not isinstance(algo, type) and (is_minimizer or isinstance(algo, classical.Rule | Descent | Regression))
+    is_compiled = isinstance(algo, classical.Rule | Descent | Regression) or is_rule(algo)
+    return not isinstance(algo, type) and (is_minimizer or is_compiled)
 
 
 def _named(name: str, text: str) -> Any:
@@ -63,7 +67,7 @@ def _named(name: str, text: str) -> Any:
         return catalog.minimizer(text)
     if name in ("ogd", "rcfr"):
         return call(Descent if name == "ogd" else Regression, text)
-    return call(lambda: LP if name == LP else classical.rule(name), text)
+    return call(lambda: {LP: LP, LEARNED: LEARNED}.get(name) or classical.rule(name), text)
 
 
 def _from_code(name: str) -> Any:
@@ -83,6 +87,8 @@ def _stored(source: str | os.PathLike[str], network: "NetworkFactory | str | Non
         if not isinstance(source, str) or os.path.exists(source) or any(mark in called(source) for mark in "./\\"):
             raise
         raise unknown("algorithm", source, (*NAMES, "a checkpoint from `l2r list`", "or module:factory")) from None
+    if rule := read_rule(path):
+        return rule
     from l2r.training.checkpoint import load
 
     return load(path, network)

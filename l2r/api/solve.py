@@ -13,13 +13,14 @@ from l2r.games.spaces import NO_LOSS, Spaces, Tremble, spaces
 from l2r.minimizers.classical import Rule
 from l2r.minimizers.options import Descent, usual_averaging
 from l2r.minimizers.regression import Regression
-from l2r.networks.table import SELF_PLAY
+from l2r.networks.table import POKER_SELF_PLAY, SELF_PLAY
 from l2r.poker.spot import Spot
 from l2r.solvers import scores
 from l2r.solvers.regression_learner import RegressionLearner
 from l2r.solvers.selfplay import CompiledSelfPlay, Learner, LocalMinimizers, PluggedSelfPlay, SelfPlay
 from l2r.solvers.solution import Score, check_budget, run
 from l2r.solvers.tree_solution import GameSolution, game_solution
+from l2r.training.rule_file import is_rule, rule_for
 
 Progress = Callable[[int, Score], None]
 
@@ -51,16 +52,25 @@ def solve(
     """
     check_budget(iterations, target)
     chosen = algorithm(algo)
+    if is_rule(chosen):
+        chosen = rule_for(chosen, POKER_SELF_PLAY if isinstance(game, Spot) else SELF_PLAY)
     require_fit(chosen, SELF_PLAY, solving=True)
     if isinstance(game, Spot):
         if simultaneous or any(option is not None for option in (qre, l2, tremble)):
             raise InputError("qre, l2, tremble and simultaneous do not apply to river spots; leave them out")
         return _solve_river(game, chosen, iterations, target, progress)
 
+    if is_rule(chosen) and (simultaneous or any(option is not None for option in (qre, l2, tremble))):
+        cause = "the learned rule was trained for plain equilibria, with the players updating in turn"
+        raise InputError(f"{cause}; use dcfr+ with qre, l2, tremble or simultaneous")
     built = load_game(game, max_nodes=max_nodes)
     sides = spaces(built, qre, l2, tremble)
     if chosen is LP:
         return _solve_exactly(built, sides, target)
+    if is_rule(chosen):
+        from l2r.solvers.rule_selfplay import solve_with_rule
+
+        return game_solution(built, sides, *solve_with_rule(built, chosen, iterations, target, progress), target)
     solver = _self_play(built, sides, not simultaneous, chosen, iterations)
     solver.warm_up()
     history = run(solver, iterations, target, progress)

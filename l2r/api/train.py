@@ -75,13 +75,14 @@ def train(
                 raise InputError(f"{folder} holds no run to resume; add --dist to start one")
             else:
                 start, games = plan.fresh_start(request)
+                folder = Path(out) if out else plan.default_folder(start.config.dist, start.config.algo)
         start = replace(group.from_main(start and replace(start, network=None)), network=request.network)
         if not group.is_main:
             games = request.games(start.config.dist, start.config.game)
 
         with reporting(dist, network), _deferred_interrupt() as interrupted:
             require_same_games(group, games, start.config)
-            trainer = Trainer(start, games, group, None, where)
+            trainer = _trainer_class(start.config.network)(start, games, group, None, where)
             if group.is_main:  # only now, so that a refusal leaves nothing behind
                 trainer.run = run or held.enter_context(opened_run(folder, resume=False))
             for status in trainer.train(interrupted):
@@ -91,6 +92,14 @@ def train(
             raise KeyboardInterrupt
         best = read_checkpoint(find_checkpoint(folder), request.network) if group.is_main else None
         return replace(group.from_main(best and replace(best, network=None)), network=request.network).minimizer()
+
+
+def _trainer_class(network: str) -> type[Trainer]:
+    if network != "rule":
+        return Trainer
+    from l2r.training.rule import RuleTrainer  # numba is slow to import
+
+    return RuleTrainer
 
 
 def _request(flags: dict[str, Any], file: Path | None, group: ProcessGroup) -> plan.Request:

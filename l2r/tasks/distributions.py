@@ -13,9 +13,11 @@ from l2r.calls import called
 from l2r.errors import InputError
 from l2r.formats.games import load_game
 from l2r.games.sequence import Game
+from l2r.poker.spot import Spot
 from l2r.storage import DISTRIBUTIONS
 from l2r.tasks.folder import folder_of_games, read_payoffs
 from l2r.tasks.matrices import NoisyMatrix, require_level, rock_paper_scissors, uniform_matrix
+from l2r.tasks.postflop import SPOTS, SpotSelfPlay
 from l2r.tasks.selfplay_games import SELF_PLAY, MatrixSelfPlay, PerturbedGame, SelfPlay
 from l2r.tasks.task import Distribution
 from l2r.user_code import imported, parameters, reporting
@@ -70,13 +72,15 @@ def distribution(source: Source, options: Mapping[str, Any], trusted: bool = Fal
 
 
 def _with_opponent(name: str, games: Distribution, selfplay: bool) -> Distribution:
-    """Trees are always self-play. Matrices meet a best responder, unless `selfplay` is set."""
+    """Trees and spots are always self-play. Matrices meet a best responder, unless `selfplay` is set."""
     if type(games).task is not Distribution.task:
-        if selfplay and games.task_kind.name != SELF_PLAY.name:
+        if selfplay and games.task_kind.name not in (SELF_PLAY.name, SPOTS.name):
             raise InputError(f"{name} defines its own task, so it cannot be put in self-play; leave selfplay out")
         return games
-    if isinstance(games.sample(np.random.default_rng(0)), Game):
+    if isinstance(game := games.sample(np.random.default_rng(0)), Game):
         return SelfPlay(games)
+    if isinstance(game, Spot):
+        return SpotSelfPlay(games)
     return MatrixSelfPlay(games) if selfplay else games
 
 

@@ -11,7 +11,7 @@ from torch import Tensor
 from l2r.errors import InputError
 from l2r.games.context import ACTION_FEATURES
 from l2r.minimizers.catalog import minimizer
-from l2r.networks.table import NETWORKS, ONE_DECISION
+from l2r.networks.table import NETWORKS, ONE_DECISION, POKER_SELF_PLAY, SHIPPED_RULES
 from l2r.storage import DISTRIBUTIONS, LATEST, RUNS, find_checkpoint, newest_run, shipped, short_name
 from l2r.tasks.conformance import check_distribution, check_network
 from l2r.tasks.distributions import Source, distribution
@@ -60,7 +60,14 @@ def run_folder(request: Request, out: Path | None, resume: bool) -> Path:
         return out
     if resume and not request.settings.get("dist"):
         return newest_run()
-    return RUNS / f"{short_name(_dist(request.settings))}-{request.settings.get('algo', Config.algo)}"
+    dist, algo = _dist(request.settings), request.settings.get("algo")
+    if not algo and default_folder(dist, "rule").exists() and not default_folder(dist, Config.algo).exists():
+        algo = "rule"  # some distributions train the rule unasked, so they resume it unasked too
+    return default_folder(dist, algo or Config.algo)
+
+
+def default_folder(dist: str, algo: str) -> Path:
+    return RUNS / f"{short_name(dist)}-{algo}"
 
 
 def _dist(asked: Settings) -> str:
@@ -78,6 +85,8 @@ def fresh_start(request: Request) -> tuple[Checkpoint, Distribution]:
     if is_code(network) and not request.network:
         raise InputError(f"{network} is code, which no file may run; if you trust it, add --network {network}")
     games = request.games(name, merge(shipped, asked)["game"])
+    if network == "rule" or ("network" not in asked and games.task_kind.name == POKER_SELF_PLAY):
+        return with_initial_weights(_rule_start(request, asked, shipped, games)), games
     if network == "selfplay" and games.task_kind.name == ONE_DECISION and name not in DISTRIBUTIONS:
         asked = merge(asked, {"game": {"selfplay": True}})
         games = request.games(name, asked["game"])
@@ -93,6 +102,21 @@ def fresh_start(request: Request) -> tuple[Checkpoint, Distribution]:
     if request.network:
         check_network(build(config, trained, request.network), tasks[0], config.network, config.method == "bptt")
     return with_initial_weights(start), games
+
+
+def _rule_start(request: Request, asked: Settings, shipped: Settings, games: Distribution) -> Checkpoint:
+    """The gaps are filled from the recipe of the shipped rule for such games, and not from another network's."""
+    from l2r.tasks.compiled import checked_kind  # numba is slow to import
+    from l2r.training.rule import require_trainable
+
+    with reporting(request.dist):
+        kind = checked_kind(games, asked["dist"])
+    if shipped.get("network") != "rule":
+        recipe = shipped_settings(SHIPPED_RULES[kind].removesuffix("-rule"))
+        shipped = {**recipe, "game": shipped.get("game", {})}
+    config, trained = make_config(shipped, asked), Compatibility(kind, actions=1, features=0)
+    require_trainable(config)
+    return Checkpoint(config, trained, build(config, trained).state_dict())
 
 
 def _implied_settings(request: Request) -> Settings:
@@ -111,6 +135,8 @@ def with_initial_weights(start: Checkpoint) -> Checkpoint:
     initial = read_checkpoint(find_checkpoint(start.config.initial), start.network)
     if initial.config.network == start.config.network == "selfplay":  # it keeps the actions that it knows
         start = replace(start, compatibility=initial.compatibility)
+    if initial.config.network == start.config.network == "rule":
+        initial.compatibility.require(start.compatibility.kind)
     wanted = build(start.config, start.compatibility, start.network).state_dict()
     if {name: t.shape for name, t in initial.weights.items()} != {name: t.shape for name, t in wanted.items()}:
         cause = f"the weights of {start.config.initial} do not fit these games and settings"

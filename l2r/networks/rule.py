@@ -1,0 +1,19 @@
+"""The compiled rule's weights as a torch module, so that they are trained and stored like any other network's."""
+
+import torch
+from torch import nn
+
+from l2r.rule.weights import SHAPES, LearnedRule
+
+
+class RuleNetwork(nn.Module):
+    """It has no `forward`: the rule runs inside the solvers' kernels, which take `rule()`."""
+
+    def __init__(self, seed: int = 0) -> None:
+        super().__init__()
+        first = LearnedRule.untrained(seed).parts
+        for name in SHAPES:
+            self.register_parameter(name, nn.Parameter(torch.tensor(first[name])))
+
+    def rule(self) -> LearnedRule:
+        return LearnedRule(torch.cat([weights.detach().flatten() for weights in self.parameters()]).cpu().numpy())

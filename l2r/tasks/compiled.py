@@ -1,0 +1,98 @@
+"""Whole games in the compiled solvers: how the learned rule, and the classical rules beside it, are played.
+
+They play no `Task`. A score is the exploitability as a share of a spot's pot, or in a tree game's own units.
+"""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from l2r.arrays import Floats
+from l2r.errors import InputError
+from l2r.formats.games import load_game
+from l2r.games.sequence import Game
+from l2r.games.spaces import spaces
+from l2r.minimizers.classical import Rule
+from l2r.networks.table import POKER_SELF_PLAY, SELF_PLAY
+from l2r.poker.spot import Spot
+from l2r.rule.weights import LearnedRule
+from l2r.solvers import rule_selfplay
+from l2r.solvers.selfplay import CompiledSelfPlay
+from l2r.solvers.solution import Solver
+from l2r.tasks.task import TRAINING, Distribution, draw
+
+WholeGame = Spot | Game
+_CHECKED_GAMES = 8
+
+
+def draw_whole(distribution: Distribution, count: int, purpose: int, *seeds: int) -> list[WholeGame]:
+    """As `draw`, with matrices made into trees."""
+    games = draw(distribution, count, purpose, *seeds)
+    own_task = type(distribution).task is not Distribution.task and distribution.task_kind.name != SELF_PLAY
+    for game in games:
+        if not isinstance(game, WholeGame) and (own_task or not isinstance(game, np.ndarray | list | tuple)):
+            cause = "the compiled rule solves poker spots, game trees and matrices, and these games are none of them"
+            raise InputError(f"{cause}; return one from `sample` and define no `task`, or choose another network")
+    whole = [game if isinstance(game, WholeGame) else load_game(game) for game in games]
+    if len(set(map(kind_of, whole))) > 1:
+        raise InputError("one rule cannot learn both poker spots and tree games; train one rule on each")
+    return whole
+
+
+def checked_kind(distribution: Distribution, name: str) -> str:
+    """The kind of its games. Refuses games that do not follow from the `rng`, or that the rule cannot play."""
+    games, again = (draw_whole(distribution, _CHECKED_GAMES, TRAINING, 0) for _ in range(2))
+    if not all(np.array_equal(_numbers(one), _numbers(other)) for one, other in zip(games, again, strict=True)):
+        cause = f"the distribution {name} is faulty: it draws other games from the same rng"
+        raise InputError(f"{cause}; use no other source of chance")
+    return kind_of(games[0])
+
+
+def _numbers(game: WholeGame) -> Floats:
+    if isinstance(game, Spot):
+        return np.r_[game.board, game.tree.pot, game.tree.stack, len(game.tree.nodes), game.ranges.ravel()]
+    return np.r_[game.nodes.payoff, game.nodes.probability]
+
+
+def kind_of(game: WholeGame) -> str:
+    return POKER_SELF_PLAY if isinstance(game, Spot) else SELF_PLAY
+
+
+def resolution(game: WholeGame) -> float:
+    """Lower scores are rounding noise: spots are solved in float32, and tree games in float64."""
+    return 1e-6 if isinstance(game, Spot) else 1e-10 * (game.spread or 1.0)
+
+
+def rule_scores(game: WholeGame, vectors: np.ndarray, steps: Sequence[int]) -> Floats:
+    """[variants, steps], for the rules with these weights ([variants, size]), with no safeguard."""
+    if isinstance(game, Game):
+        return rule_selfplay.exploitability_curves(game, vectors, steps)
+    from l2r.poker.solver import exploitability_curves
+
+    return exploitability_curves(game, vectors, steps)
+
+
+def timed_scores(
+    game: WholeGame, algorithm: Rule | LearnedRule, steps: Sequence[int], tick: Callable[[], object] = bool
+) -> tuple[Floats, Floats]:
+    """The scores and the seconds until each, both [steps]. The clock leaves out the scoring, and no safeguard acts."""
+    solver, unit = _solver(game, algorithm, steps[-1]), game.tree.pot if isinstance(game, Spot) else 1.0
+    scores, seconds = np.empty((2, len(steps)))
+    for point, count in enumerate(np.diff([0, *steps]).tolist()):
+        start = time.perf_counter()
+        solver.advance(count)
+        seconds[point], scores[point] = time.perf_counter() - start, solver.score()[1] / unit
+        tick()
+    return scores, seconds.cumsum()
+
+
+def _solver(game: Any, algorithm: Rule | LearnedRule, planned: int) -> Solver:
+    if isinstance(game, Spot):
+        from l2r.poker.solver import spot_solver
+
+        return spot_solver(game, algorithm, planned)
+    if isinstance(algorithm, LearnedRule):
+        return rule_selfplay.RuleSelfPlay(game, algorithm)
+    return CompiledSelfPlay(game, spaces(game), True, algorithm, planned)

@@ -1,0 +1,111 @@
+"""Training the compiled rule: evolution strategies on the log exploitability, with whole solves inside the kernels."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import torch
+
+from l2r.arrays import Floats
+from l2r.errors import InputError
+from l2r.minimizers import classical
+from l2r.rule.weights import NOISE, SHAPES, LearnedRule
+from l2r.tasks.compiled import WholeGame, draw_whole, resolution, rule_scores, timed_scores
+from l2r.tasks.task import TRAINING, VALIDATION
+from l2r.training.config import Config
+from l2r.training.trainer import Trainer
+
+_SIZES = [math.prod(shape) for shape in SHAPES.values()]
+_SCALES = np.repeat([NOISE[name] for name in SHAPES], _SIZES)  # [size]: each weight's own unit, for noise and steps
+_LARGEST_DIFFERENCE = 1.0  # between a pair's losses, so that one run which diverges does not drown the rest
+_WORST_SCORE = 1e30
+_BETAS = 0.9, 0.99
+
+
+class RuleTrainer(Trainer):
+    """Each game has antithetic pairs of its own. The processes share the pairs, so their number changes nothing."""
+
+    def _optimizer(self, weights: list[torch.nn.Parameter]) -> torch.optim.Optimizer:
+        return SharedMomentAdam(
+            [{"params": [part], "unit": NOISE[name]} for name, part in zip(SHAPES, weights, strict=True)]
+        )
+
+    def _gradient(self) -> float:
+        config, centre = self.config, self.minimizer.rule().vector
+        games = draw_whole(self.games, config.games, TRAINING, config.seed, self.epoch)
+        rng = np.random.default_rng([config.seed, self.epoch])
+        directions = rng.standard_normal((config.games, config.pairs, len(centre)))
+        owners = np.arange(config.games * config.pairs).reshape(config.games, -1) % self.group.size
+        gradient, total = np.zeros(len(centre)), 0.0
+        for game, horizon, pairs, owner in zip(games, horizons(config, rng), directions, owners, strict=True):
+            if len(own := pairs[owner == self.group.rank]):
+                vectors = centre + config.noise * _SCALES * np.concatenate([own, -own])
+                ahead, behind = losses(game, vectors, horizon, config.loss_points).reshape(2, -1)
+                gradient += (ahead - behind).clip(-_LARGEST_DIFFERENCE, _LARGEST_DIFFERENCE) @ own / (2 * config.pairs)
+                total += (ahead + behind).sum() / (2 * config.pairs)
+        for weights, part in zip(self.weights, torch.from_numpy(gradient).split(_SIZES), strict=True):
+            weights.grad = part.view_as(weights).to(weights)
+        return total
+
+    def _prepare_validation(self) -> None:
+        self._held_out = draw_whole(self.games, self.config.validation_games, VALIDATION, self.config.seed)
+
+    def _baseline_scores(self) -> dict[str, float]:
+        return {name: self._geometric_mean(classical.rule(name)) for name in ("rm+", "dcfr+", "pdcfr+")}
+
+    def _score(self, minimizer: Any) -> float:
+        return self._geometric_mean(minimizer.rule())
+
+    def _geometric_mean(self, algorithm: classical.Rule | LearnedRule) -> float:
+        """Of the exploitability at the horizon, over the held-out games."""
+        total = torch.zeros(1, dtype=torch.float64)
+        for game in self._held_out[self.group.shard]:
+            total += _logarithm(timed_scores(game, algorithm, [self.config.horizon])[0], game).item()
+        return math.exp(self.group.total(total).item() / len(self._held_out))
+
+
+def require_trainable(config: Config) -> None:
+    if (config.method, config.loss) != ("es", "exploitability"):
+        cause = "the compiled rule gives no gradient, and is scored by its exploitability"
+        raise InputError(f"{cause}; use --method es and --loss exploitability, or leave both out")
+
+
+def horizons(config: Config, rng: np.random.Generator) -> list[int]:
+    """One for each game. Most lie near `horizon`; a few reach toward `longest_horizon`, so as not to stall later."""
+    evenly = (np.arange(config.games) + rng.random(config.games)) / config.games
+    stretch = max(config.longest_horizon / config.horizon, 1.0)
+    return [round(config.horizon * stretch ** (share**3)) for share in evenly.tolist()]
+
+
+def losses(game: WholeGame, vectors: Floats, horizon: int, points: int) -> Floats:
+    """[variants]: the mean log exploitability, at so many evenly spaced `points` up to the horizon."""
+    steps = sorted({math.ceil(horizon * (point + 1) / points) for point in range(points)})
+    return _logarithm(rule_scores(game, vectors.astype(np.float32), steps), game).mean(1)
+
+
+def _logarithm(scores: Floats, game: WholeGame) -> Floats:
+    return np.log(np.fmin(scores, _WORST_SCORE).clip(min=0) + resolution(game))
+
+
+class SharedMomentAdam(torch.optim.Optimizer):
+    """Adam with one second moment for all weights. Each group of one tensor moves in its own `unit`.
+
+    Evolution strategies put the same noise on every coordinate of the gradient. A moment for each would only make
+    the weights that do not matter wander as fast as those that do.
+    """
+
+    def __init__(self, groups: Sequence[dict[str, Any]]) -> None:
+        super().__init__(groups, {"lr": 0.0})
+
+    @torch.no_grad()
+    def step(self, closure: None = None) -> None:  # type: ignore[override]
+        square = torch.cat([group["params"][0].grad.flatten() for group in self.param_groups]).square().mean()
+        for group in self.param_groups:
+            (weights,) = group["params"]
+            if not (state := self.state[weights]):
+                state.update(step=torch.zeros(1), mean=torch.zeros_like(weights), square=weights.new_zeros(1))
+            steps = state["step"].add_(1).item()
+            mean = state["mean"].lerp_(weights.grad, 1 - _BETAS[0])
+            spread = math.sqrt(state["square"].lerp_(square, 1 - _BETAS[1]).item() / (1 - _BETAS[1] ** steps))
+            weights.sub_(mean, alpha=group["lr"] * group["unit"] / (1 - _BETAS[0] ** steps) / (spread + 1e-12))
