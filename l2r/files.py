@@ -14,13 +14,14 @@ from typing import BinaryIO
 from l2r.errors import InputError
 
 MAX_FILE_BYTES = 256 * 2**20
+GUESSED_ENCODING = "Windows-1252"  # for text that is not Unicode, which does not name its code page
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
 )
 
 
@@ -32,19 +33,32 @@ def read_bytes(path: str | Path, limit: int = MAX_FILE_BYTES) -> bytes:
                 return data
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
-    raise InputError(f"{path} is larger than the limit of {limit / 2**20:g} MiB; check that it is the right file")
+    raise too_long(path, limit)
+
+
+def too_long(path: str | Path, limit: int) -> InputError:
+    return InputError(f"{path} is larger than the limit of {limit / 2**20:g} MiB; check that it is the right file")
 
 
 def read_text(path: str | Path, limit: int = MAX_FILE_BYTES) -> str:
     """The text of a UTF-8, UTF-16, UTF-32 or Windows-1252 file, with plain newlines."""
-    data = read_bytes(path, limit)
-    for encoding in _likely_encodings(data):
+    return decode(read_bytes(path, limit), path)[0]
+
+
+def decode(data: bytes, path: str | Path, encoding: str | None = None) -> tuple[str, str]:
+    """The text with plain newlines, and its encoding: the one given, or else the first likely one that fits."""
+    for tried in _likely_encodings(data) if encoding is None else [encoding]:
         try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
+            # Other code pages use the five bytes that Windows-1252 leaves out. Their numbers are still ASCII.
+            text = data.decode(tried, "replace" if tried == GUESSED_ENCODING else "strict")
+        except UnicodeError:
             continue
+        except (LookupError, TypeError, ValueError):
+            raise InputError(f"unknown encoding {tried!r}; give one such as utf-8, cp1251 or shift_jis") from None
         if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
+            return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), tried
+    if encoding is not None:
+        raise InputError(f"{path} is not text in {encoding}; name the encoding that it was saved in")
     raise InputError(f"{path} is not readable text; save it as UTF-8")
 
 
@@ -52,8 +66,8 @@ def _likely_encodings(data: bytes) -> list[str]:
     if marked := [encoding for mark, encoding in _MARKS if data.startswith(mark)]:
         return marked[:1]
     if b"\0" in data[:2]:
-        return ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    return ["utf-8-sig", "cp1252"]
+        return ["UTF-16-BE" if data[0] == 0 else "UTF-16-LE"]
+    return ["UTF-8", GUESSED_ENCODING]
 
 
 @contextmanager

@@ -9,9 +9,11 @@ import tyro
 
 from l2r.cli.solving import check_outputs, solve_with_bar
 from l2r.errors import InputError, require_count
+from l2r.formats.hints import Format
 from l2r.games.limits import MAX_NODES
 
 if TYPE_CHECKING:
+    from l2r.games.sequence import Game
     from l2r.solvers.exploitation import Exploit
     from l2r.solvers.tree_solution import GameSolution
 
@@ -28,9 +30,9 @@ class Options:
     """
 
     game: Annotated[tyro.conf.Positional[str], _shown_as("GAME")]
-    """A matrix file (.csv, .xlsx, .json, .npy), a Gambit file (.efg, .nfg), an OpenSpiel game, or "leduc(ranks=5)"."""
+    """A matrix file (text, .xlsx, .json, .npy), a Gambit file (.efg, .nfg), an OpenSpiel game, or "leduc(ranks=5)"."""
     algo: Annotated[str, _shown_as("NAME")] = "dcfr+"
-    """An algorithm or checkpoint from `l2r list`. lp is exact. Options go in brackets: "rcfr(temperature=0.1)"."""
+    """A name from `l2r list` (learned, lp, "rcfr(temperature=0.1)", ...), a checkpoint, or module:factory."""
     iterations: Annotated[int | None, _shown_as("N")] = None
     """The most iterations to run: 1,000 if left out, or 1,000,000 with --target."""
     target: Annotated[float | None, _shown_as("E")] = None
@@ -44,7 +46,9 @@ class Options:
     simultaneous: bool = False
     """Update both players at once, not in turn."""
     compare: Annotated[tuple[str, ...], _shown_as("NAME [NAME ...]")] = ()
-    """More algorithms to run beside --algo."""
+    """More algorithms to run beside --algo, named in the same ways."""
+    network: Annotated[str | None, _shown_as("MODULE:CLASS")] = None
+    """Your own network, for a checkpoint that was trained with it."""
     exploit: Annotated[Path | None, _shown_as("FILE")] = None
     """Trade gain against safety, facing the other player's strategy in this saved solution."""
     player: Literal[1, 2] = 1
@@ -57,6 +61,14 @@ class Options:
     """The information sets to print for each player."""
     max_nodes: Annotated[int, _shown_as("N")] = MAX_NODES
     """Refuse a game with more nodes."""
+    format: Literal["auto", Format] = "auto"
+    """The file's type, or its layout: one matrix, stacked for both players, or long with a row for each cell."""
+    header: Literal["auto", "yes", "no"] = "auto"
+    """Whether the table's first row labels the columns."""
+    row_labels: Literal["auto", "yes", "no"] = "auto"
+    """Whether the table's first column labels the rows."""
+    encoding: Annotated[str | None, _shown_as("NAME")] = None
+    """The file's encoding, such as cp1251 or shift_jis. If left out, Unicode or else Windows-1252."""
     json: bool = False
     """Print one JSON object, and nothing else."""
 
@@ -66,24 +78,27 @@ class Options:
 
 
 def run(options: Options) -> None:
-    from l2r.api.algorithms import algorithm
+    from l2r.api.algorithms import algorithm, require_fit
     from l2r.api.exploit import exploit, opposing_strategy
-    from l2r.formats.games import load_game
     from l2r.formats.strategy import read_strategies
+    from l2r.networks.table import SELF_PLAY
+    from l2r.user_code import reporting
 
     # Everything that can be refused comes before the first iteration.
     _check(options)
-    algorithms = {name: algorithm(name) for name in (options.algo, *options.compare)}
-    game, player, opponent = load_game(options.game, max_nodes=options.max_nodes), options.player - 1, None
+    algorithms = {name: algorithm(name, options.network) for name in (options.algo, *options.compare)}
+    for chosen in algorithms.values():
+        require_fit(chosen, SELF_PLAY, solving=True)
+    game, player, opponent = _load(options), options.player - 1, None
     if options.exploit:
         opponent = read_strategies(options.exploit)[1 - player]
         opposing_strategy(game.players[1 - player], opponent)
 
     variant = {name: getattr(options, name) for name in ("qre", "l2", "tremble", "simultaneous")}
-    solutions = {
-        name: solve_with_bar(game, name, chosen, options.iterations, options.target, **variant)
-        for name, chosen in algorithms.items()
-    }
+    solutions = {}
+    for name, chosen in algorithms.items():
+        with reporting(name, options.network):
+            solutions[name] = solve_with_bar(game, name, chosen, options.iterations, options.target, **variant)
     exploits = [] if opponent is None else exploit(solutions[options.algo], opponent, player)
     try:
         _print(options, solutions, exploits)
@@ -96,6 +111,20 @@ def _check(options: Options) -> None:
     check_outputs(options.out, options.plot, Path(options.game), options.exploit)
     if options.exploit and options.modified:
         raise InputError("--exploit starts from a Nash equilibrium; leave out --qre, --l2 and --tremble")
+
+
+def _load(options: Options) -> "Game":
+    from l2r.formats.games import load_game
+
+    header, row_labels = ({"yes": True, "no": False}.get(answer) for answer in (options.header, options.row_labels))
+    return load_game(
+        options.game,
+        max_nodes=options.max_nodes,
+        format=None if options.format == "auto" else options.format,
+        header=header,
+        row_labels=row_labels,
+        encoding=options.encoding,
+    )
 
 
 def _print(options: Options, solutions: dict[str, "GameSolution"], exploits: list["Exploit"]) -> None:

@@ -12,14 +12,14 @@ from l2r.games.tree import TreeBuilder
 _T = TypeVar("_T")
 
 
-def read_efg(path: str | Path, max_nodes: int = MAX_NODES) -> Game:
-    """An information set is named by its label, or else by its number."""
-    return _TreeReader(path, max_nodes).read()
+def read_efg(path: str | Path, max_nodes: int = MAX_NODES, text: str | None = None) -> Game:
+    """An information set is named by its label, or else by its number. `text` is the file's, if read already."""
+    return _TreeReader(path, max_nodes, text).read()
 
 
 class _TreeReader:
-    def __init__(self, path: str | Path, max_nodes: int) -> None:
-        self._tokens = Tokens(path)
+    def __init__(self, path: str | Path, max_nodes: int, text: str | None) -> None:
+        self._tokens = Tokens(path, text)
         self._builder = TreeBuilder(str(path), max_nodes)
         # The builder counts exactly, but would take a minute to get that far.
         if sum(self._tokens.count_lines(f'{kind} "') for kind in "cpt") > max_nodes:

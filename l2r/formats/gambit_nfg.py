@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +12,9 @@ from l2r.formats.payoffs import MatrixFile, checked_matrix, plain_place, require
 from l2r.formats.places import located
 
 
-def read_nfg(path: str | Path) -> MatrixFile:
-    tokens = Tokens(path)
+def read_nfg(path: str | Path, text: str | None = None) -> MatrixFile:
+    """`text` is the file's, if it has been read already."""
+    tokens = Tokens(path, text)
     tokens.prologue("NFG", "1")
     line = tokens.line
     tokens.one_of(("{",), "a { before the players' strategies")
@@ -33,7 +35,8 @@ def read_nfg(path: str | Path) -> MatrixFile:
     # The first player's strategy varies fastest.
     pairs = np.frombuffer(payoffs).reshape(width, height, 2).swapaxes(0, 1)
     with located(path):
-        return checked_matrix(pairs, rows, columns, place)
+        matrix = checked_matrix(pairs, rows, columns, place)
+    return replace(matrix, layout="", labels="labels from the file" if any(rows + columns) else matrix.labels)
 
 
 def _strategies(tokens: Tokens) -> tuple[int, list[str]]:

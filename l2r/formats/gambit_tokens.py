@@ -20,9 +20,9 @@ _ESCAPE = re.compile(r'\\(["\\])')
 class Tokens:
     """A cursor over one file. `next` is the token to come, and is empty at the end."""
 
-    def __init__(self, path: str | Path) -> None:
+    def __init__(self, path: str | Path, text: str | None = None) -> None:
         self._path = path
-        self._text = read_text(path, MAX_GAMBIT_BYTES)
+        self._text = read_text(path, MAX_GAMBIT_BYTES) if text is None else text
         self._matches = _TOKEN.finditer(self._text)
         self._position = self._counted = 0
         self._line = 1

@@ -3,35 +3,61 @@
 import difflib
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from l2r.calls import call, called
-from l2r.errors import InputError, require_count
-from l2r.formats.gambit import read_efg, read_nfg
-from l2r.formats.matrix import MatrixFile, as_matrix, read_matrix
+from l2r.errors import InputError, require_count, warn
+from l2r.formats.content import opened
+from l2r.formats.gambit import read_efg
+from l2r.formats.hints import Format, Hints
+from l2r.formats.matrix import MatrixFile, as_matrix, parse_matrix
 from l2r.games.leduc import leduc
 from l2r.games.limits import MAX_NODES, MOST_NODES
 from l2r.games.matrix import matrix_game
 from l2r.games.sequence import Game
 
 
-def load_game(source: Any, *, max_nodes: int = MAX_NODES) -> Game:
-    """Builds a game once, to solve it many times.
+def load_game(
+    source: Any,
+    *,
+    max_nodes: int = MAX_NODES,
+    format: Format | None = None,
+    header: bool | None = None,
+    row_labels: bool | None = None,
+    encoding: str | None = None,
+) -> Game:
+    """Builds a game once, to solve it many times. Its `read_as` says how `source` was understood.
 
-    `source` is a 2-D array of the row player's payoffs, the path of a matrix or Gambit file, an OpenSpiel game or
-    game string, or "leduc(ranks=N,bet=B)". A game of more than `max_nodes` nodes is refused.
+    Args:
+        source: An array of the row player's payoffs or of both players', the path of a matrix or Gambit file, an
+            OpenSpiel game or game string, or "leduc(ranks=N,bet=B)".
+        max_nodes: The size beyond which a game is refused.
+        format: The file's type, or the layout: one "matrix", "stacked" matrices of both players, or a "long" table
+            with one row for each cell. This and the rest are told from the content, unless given.
+        header: Whether a table's first row labels the columns.
+        row_labels: Whether its first column labels the rows.
+        encoding: That of a text file, such as "cp1251".
     """
-    max_nodes = require_count("max_nodes", max_nodes, MOST_NODES)
+    max_nodes, hints = require_count("max_nodes", max_nodes, MOST_NODES), Hints(format, header, row_labels, encoding)
+    if isinstance(source, os.PathLike) or (isinstance(source, str) and _is_path(source)):
+        return _read(Path(source), max_nodes, hints)
+    is_openspiel = "pyspiel" in sys.modules and isinstance(source, sys.modules["pyspiel"].Game)
+    if not (is_openspiel or isinstance(source, str | Game)):
+        hints.allow("an array", "matrix", "stacked")
+        matrix = as_matrix(source, hints.layout)
+        for doubt in matrix.doubts:
+            warn(doubt)
+        return _from_matrix(matrix, "matrix", max_nodes)
+    if hints != Hints():
+        raise InputError(f"--format, --header, --row-labels and --encoding apply to files, and {source} is not one")
     if isinstance(source, Game):
         return source
-    if isinstance(source, os.PathLike) or (isinstance(source, str) and _is_path(source)):
-        return _read(Path(source), max_nodes)
     if isinstance(source, str) and called(source) == "leduc":
-        return call(lambda ranks=3, bet=2: leduc(ranks, bet, max_nodes=max_nodes), source)
-    if isinstance(source, str) or ("pyspiel" in sys.modules and isinstance(source, sys.modules["pyspiel"].Game)):
-        return _from_openspiel(source, max_nodes)
-    return _from_matrix(as_matrix(source), "matrix", max_nodes)
+        game = call(lambda ranks=3, bet=2: leduc(ranks, bet, max_nodes=max_nodes), source)
+        return _described(game, "the built-in Leduc poker", "labels from the cards and moves")
+    return _from_openspiel(source, max_nodes)
 
 
 def _is_path(text: str) -> bool:
@@ -39,22 +65,32 @@ def _is_path(text: str) -> bool:
     return os.path.isfile(text) or any(mark in (called(text) if text.endswith(")") else text) for mark in "./\\")
 
 
-def _read(path: Path, max_nodes: int) -> Game:
-    suffix = path.suffix.lower()
-    if suffix == ".efg":
-        return read_efg(path, max_nodes)
-    return _from_matrix(read_nfg(path) if suffix == ".nfg" else read_matrix(path), str(path), max_nodes)
+def _read(path: Path, max_nodes: int, hints: Hints) -> Game:
+    with opened(path, hints) as content:
+        if content.type != "efg":
+            return _from_matrix(parse_matrix(content, hints), str(path), max_nodes)
+        hints.allow("a Gambit file")
+        game = read_efg(path, max_nodes, content.text)
+        return _described(game, f"a Gambit .efg file{content.encoding_note}", "labels from the file")
 
 
 def _from_matrix(matrix: MatrixFile, name: str, max_nodes: int) -> Game:
-    return matrix_game(matrix.payoff, matrix.rows, matrix.columns, name, max_nodes)
+    game = matrix_game(matrix.payoff, matrix.rows, matrix.columns, name, max_nodes)
+    return replace(game, read_as=matrix.description())
 
 
 def _from_openspiel(source: Any, max_nodes: int) -> Game:
     from l2r.games.openspiel import game_names, openspiel_game
 
-    if isinstance(source, str) and called(source) not in game_names():
-        near = difflib.get_close_matches(called(source)[:100], ["leduc", *game_names()], cutoff=0.5)
+    if isinstance(source, str) and called(source) not in (names := game_names(source)):
+        near = difflib.get_close_matches(called(source)[:100], ["leduc", *names], cutoff=0.5)
         such_as = " or ".join(near) or "kuhn_poker"
         raise InputError(f"no game or file is named {source!r}; give a file's path, or a game such as {such_as}")
-    return openspiel_game(source.strip() if isinstance(source, str) else source, max_nodes)
+    game = openspiel_game(source.strip() if isinstance(source, str) else source, max_nodes)
+    known = game.openspiel.get_type().provides_information_state_string
+    return _described(game, "an OpenSpiel game", f"labels from its {'information states' if known else 'histories'}")
+
+
+def _described(game: Game, source: str, labels: str) -> Game:
+    first, second = (player.points for player in game.players)
+    return replace(game, read_as=f"{source}: a tree with {first:,} + {second:,} information sets; {labels}")

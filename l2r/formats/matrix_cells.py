@@ -15,6 +15,7 @@ from l2r.formats.payoffs import Place
 _GROUPED_BY_COMMAS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*+)?")
 _GROUPED_BY_POINTS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[.\s][0-9]{3})+(?:,[0-9]*+)?")
 _ONLY_DECIMAL = re.compile(r"^-0,[0-9]|,0[0-9]")  # nobody writes a pair as -0,5 or 1,05
+_PERCENT = re.compile(r"(?<=[0-9])\s?%(?=$|[,;)\]])")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}-[A-Z][a-z]{2}$")
 
 _Notation = Callable[[str], float | tuple[float, float] | None]
@@ -27,6 +28,12 @@ class _Reading(NamedTuple):
 
 def parse_cells(cells: list[list[str]], place: Place, semicolons: bool) -> Floats:
     """[rows, columns], or [rows, columns, 2] where each cell holds both payoffs."""
+    if any("%" in "".join(row) for row in cells):
+        return _parse_numbers(_without_percent(cells, place), place, semicolons) / 100
+    return _parse_numbers(cells, place, semicolons)
+
+
+def _parse_numbers(cells: list[list[str]], place: Place, semicolons: bool) -> Floats:
     commas = any("," in "".join(row) for row in cells)
     notations: list[_Notation] = [_decimal_point, _pair]
     if semicolons or commas:
@@ -51,6 +58,16 @@ def parse_cells(cells: list[list[str]], place: Place, semicolons: bool) -> Float
                 "write numbers like 1234 or 1.2340, and pairs in parentheses"
             )
     return chosen
+
+
+def _without_percent(cells: list[list[str]], place: Place) -> list[list[str]]:
+    for row, texts in enumerate(cells):
+        for column, cell in enumerate(texts):
+            numbers = 2 if cell.endswith((")", "]")) else 1
+            if cell.count("%") < numbers and re.search("[1-9]", cell):
+                mend = "write % after every number or after none"
+                raise InputError(f"{place(row, column)} is {reprlib.repr(cell)}, among percentages; {mend}")
+    return [[_PERCENT.sub("", cell) for cell in texts] for texts in cells]
 
 
 def _read(cells: list[list[str]], notation: _Notation) -> _Reading:
@@ -103,9 +120,9 @@ def _shown(value: Floats) -> str:
 
 def _fault(cell: str) -> str:
     if not cell:
-        return "is empty; fill it in, with 0 for no payoff"
+        return "is empty; fill it in, with 0 for no payoff, or with 0.5 or 50% on the diagonal of a table of win rates"
     if _DATE.match(cell):
         return f"is the date {reprlib.repr(cell)}; a spreadsheet turns 1/3 into a date, so type =1/3 there"
     if any(notation(cell) is not None for notation in (_decimal_point, _grouped_decimal_comma, _pair)):
         return f"is {reprlib.repr(cell)}, unlike the cells before it; use one decimal mark, and pairs in all or none"
-    return f"is {reprlib.repr(cell)}, which is not a finite number; write it like -1, 0.5, 1/3 or (1,-1)"
+    return f"is {reprlib.repr(cell)}, which is not a finite number; write it like -1, 0.5, 1/3, 40% or (1,-1)"

@@ -13,8 +13,9 @@ from l2r.formats.payoffs import require_size
 MAX_LINES = 1_000_000
 MAX_LINE_CHARACTERS = 4_000_000
 
+SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", " ": "space", "|": "bar"}
 # Commas may be decimal and spaces may be padding, so each counts only where those before it are absent.
-_SEPARATORS = "\t;, "
+_BY_PRECEDENCE = "\t;, "
 _EXCEL_HINT = re.compile(r'"?sep=([\t;,| ])"?[\t;, ]*\n', re.IGNORECASE)
 _ENCLOSED = re.compile(r'"[^"]*+"|\([^()]*+\)')
 _PADDED = re.compile(r"(?<!\s)\s*+([,;])\s*+")
@@ -29,11 +30,11 @@ def split_rows(text: str) -> tuple[list[Row], str]:
         separator, text = hint[1], text[hint.end() - 1 :]
     else:
         separator = _find_separator(text)
-    widths = (len(line.split()) if separator == " " else line.count(separator) + 1 for line in _lines(text))
+    widths = (len(line.split()) if separator == " " else line.count(separator) + 1 for line in text_lines(text))
     for cells_so_far in accumulate(widths):
         require_size(cells_so_far)
 
-    lines = (" ".join(line.split()) if separator == " " else line for line in _lines(text))
+    lines = (" ".join(line.split()) if separator == " " else line for line in text_lines(text))
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
     try:
         return [Row(reader.line_num, _cleaned(cells, separator)) for cells in reader if cells], separator
@@ -41,7 +42,7 @@ def split_rows(text: str) -> tuple[list[Row], str]:
         raise InputError(f"a cell that reaches row {reader.line_num} is too long; look for an unclosed quote") from None
 
 
-def _lines(text: str) -> Iterator[str]:
+def text_lines(text: str) -> Iterator[str]:
     """One at a time, to save memory. Comments and Markdown fences come out empty."""
     for number, match in enumerate(re.finditer("^.*", text, re.MULTILINE), 1):
         if match.end() - match.start() > MAX_LINE_CHARACTERS:
@@ -49,16 +50,18 @@ def _lines(text: str) -> Iterator[str]:
                 f"row {number} has more than the limit of {MAX_LINE_CHARACTERS:,} characters; save the matrix as .npy"
             )
         line = match[0].strip("\ufeff\x1a")  # the marks with which Windows begins and DOS ends a file
-        yield "" if line.startswith(("# ", "```")) else line
+        yield "" if line.startswith(("# ", "//", "```")) else line
 
 
 def _find_separator(text: str) -> str:
     """Judges by the last lines that end in a number, since titles and labels may hold anything."""
-    lines = (line for line in _lines(text) if line.strip(_SEPARATORS))
-    shapes = [_PADDED.sub(r"\1", _ENCLOSED.sub("0", line[:2000])).strip() for line in deque(lines, 20)]
-    shapes = [shape for shape in shapes if shape.rstrip(_SEPARATORS)[-1:].isdigit()] or shapes
-    for separator in _SEPARATORS:
-        if 2 * sum(separator in shape.rstrip(_SEPARATORS) for shape in shapes) >= len(shapes):
+    lines = (line for line in text_lines(text) if line.strip(_BY_PRECEDENCE))
+    shapes = [
+        _PADDED.sub(r"\1", _ENCLOSED.sub("0", line[:2000].replace(" %", "%"))).strip() for line in deque(lines, 20)
+    ]
+    shapes = [shape for shape in shapes if shape.rstrip(_BY_PRECEDENCE + "%")[-1:].isdigit()] or shapes
+    for separator in _BY_PRECEDENCE:
+        if 2 * sum(separator in shape.rstrip(_BY_PRECEDENCE) for shape in shapes) >= len(shapes):
             return separator
     return next((separator for separator in ";," if any(separator in shape for shape in shapes)), "\t")
 

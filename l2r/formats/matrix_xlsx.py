@@ -8,7 +8,8 @@ import zipfile
 from typing import Any
 
 from l2r.errors import InputError
-from l2r.formats.matrix_table import Row, is_numeric
+from l2r.formats.matrix_labels import is_numeric
+from l2r.formats.matrix_table import Row
 from l2r.formats.payoffs import require_size
 
 MAX_WORKBOOK_BYTES = 64 * 2**20  # packed or unpacked

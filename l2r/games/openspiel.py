@@ -2,17 +2,20 @@
 
 import os
 import random
+import re
 import sys
 from bisect import bisect
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
+from importlib import import_module
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
 import pyspiel
 
+from l2r.calls import called
 from l2r.errors import InputError
 from l2r.games.limits import MAX_NODES, too_large
 from l2r.games.sequence import Game
@@ -21,9 +24,14 @@ from l2r.games.tree import TreeBuilder
 _Type = pyspiel.GameType
 _CHANCE, _TERMINAL = int(pyspiel.PlayerId.CHANCE), int(pyspiel.PlayerId.TERMINAL)
 _SAMPLE, _MARGIN = 200, 1.5  # the states kept per depth in estimating a size, and the room left for its error
+_CPP = re.compile(r"::|\.(?:cc|h)\b|\w_\b|\w\(\)|[=<>]=|->|CHECK|\bk[A-Z]|\b(?:bad_|sto[ifd]|basic_string|vector)")
+_TYPES = {"Int": "a whole number", "Double": "a number with a point", "Bool": "True or False", "Game": "a game"}
 
 
-def game_names() -> list[str]:
+def game_names(asked: str) -> list[str]:
+    """OpenSpiel's games. Those written in Python are slow to import, so they join only if `asked` may name one."""
+    if "python_" in asked or called(asked) not in pyspiel.registered_names():
+        import_module("open_spiel.python.games")
     return pyspiel.registered_names()
 
 
@@ -45,7 +53,11 @@ def tabular_policy(game: Game, strategy: Sequence[Mapping[str, Mapping[str, floa
 
     if game.openspiel is None or not game.openspiel.get_type().provides_information_state_string:
         raise InputError(f"{game.name} has no OpenSpiel information states; read the solution's `strategy` instead")
-    policy = TabularPolicy(game.openspiel)
+    if shared := strategy[0].keys() & strategy[1].keys():
+        cause = f"both players of {game.name} have the information state {min(shared)!r}"
+        raise InputError(f"{cause}, and a TabularPolicy has one row for it; read the solution's `strategy` instead")
+    with _one_line_errors(game.name):
+        policy = TabularPolicy(game.openspiel)
     for player in strategy:
         for information_set, probabilities in player.items():
             policy.policy_for_key(information_set)[[*map(int, probabilities)]] = [*probabilities.values()]
@@ -74,12 +86,9 @@ def _turn_based(game: Any, name: str) -> Any:
         raise InputError(f"{name} is for {game.num_players()} player(s); only games of two players are solved")
     if kind.chance_mode == _Type.ChanceMode.SAMPLED_STOCHASTIC:
         raise InputError(f"{name} does not list its chance outcomes; choose a game with explicit chance")
-    if kind.dynamics == _Type.Dynamics.SIMULTANEOUS:
-        game = pyspiel.convert_to_turn_based(game)
-    sees_everything = game.get_type().information == _Type.Information.PERFECT_INFORMATION
-    if not (kind.provides_information_state_string or sees_everything):
+    if not (kind.provides_information_state_string or kind.information == _Type.Information.PERFECT_INFORMATION):
         raise InputError(f"{name} does not say what its players know; choose a game with information state strings")
-    return game
+    return pyspiel.convert_to_turn_based(game) if kind.dynamics == _Type.Dynamics.SIMULTANEOUS else game
 
 
 def _clearly_larger(game: Any, max_nodes: int) -> bool:
@@ -114,7 +123,7 @@ def _walk(game: Any, builder: TreeBuilder) -> None:
             builder.chance(probabilities, actions)
         else:
             actions = tuple(state.legal_actions())
-            known = state.information_state_string() if has_information_states else state.history_str()
+            known = state.information_state_string() if has_information_states else _seen_history(state)
             builder.decision(player, known, known, labels(actions))
         if actions:  # the first child is next, so only its siblings wait
             waiting += [(state, action) for action in actions[:0:-1]]
@@ -124,6 +133,13 @@ def _walk(game: Any, builder: TreeBuilder) -> None:
             state = parent.child(action)
         else:
             return
+
+
+def _seen_history(state: Any) -> str:
+    """All that a player knows under perfect information: every move but the other's half of a simultaneous one."""
+    if isinstance(state, pyspiel.TurnBasedSimultaneousState):
+        state = state.simultaneous_game_state()  # which moves on only once both players have chosen
+    return state.history_str()
 
 
 @contextmanager
@@ -137,9 +153,22 @@ def _one_line_errors(name: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (RuntimeError, ValueError, IndexError, MemoryError) as error:
-        cause = " ".join(str(error).split())[:300].rstrip(".")
-        raise InputError(f"OpenSpiel cannot play {name}: {cause}; check the game's parameters") from None
+    except (RuntimeError, ValueError, IndexError, MemoryError, OverflowError) as error:
+        raise InputError(f"OpenSpiel cannot play {name}: {_in_words(error, name)}") from None
     finally:
         os.dup2(kept, 2)
         os.close(kept)
+
+
+def _in_words(error: Exception, name: str) -> str:
+    """The cause and the mend. A failed check in C++ quotes its source, which means nothing to a user."""
+    cause = " ".join(str(error).split()).partition(". Available games")[0]
+    if wrong := re.match(r"Wrong type for parameter (\w+)\. Expected type: k(\w+)", cause):
+        return f"{wrong[1]} has the wrong type; give {_TYPES.get(wrong[2], 'a word')}"
+    if isinstance(error, MemoryError):
+        return "it does not fit in memory; choose a smaller game"
+    if not cause or _CPP.search(cause):
+        cause = "it fails with these parameters"
+    kind = next((kind for kind in pyspiel.registered_games() if kind.short_name == called(name)), None)
+    listed = f" ({', '.join(kind.parameter_specification) or 'it has none'})" if kind else ""
+    return f"{cause.partition('. Available parameters')[0][:300].rstrip('.')}; check the game's parameters{listed}"

@@ -100,6 +100,7 @@ class Game:
     nodes: Nodes
     unit: str = "payoff"
     openspiel: Any = None  # the turn-based `pyspiel.Game` that this was built from, if any
+    read_as: str = ""  # in words: the format, the shape, and where the labels came from
 
     @cached_property
     def payoff(self) -> csr_array:

@@ -29,7 +29,8 @@ def print_summary(solutions: Mapping[str, GameSolution], modified: bool) -> None
     for label, cell in rows.items():
         table.add_row(label, *map(cell, solutions.values()))
     sets = sum(player.points for player in game.players)
-    console().print(f"{printable(game.name)}: {len(game.nodes.parent):,} nodes, {sets:,} information sets\n")
+    console().print(f"{printable(game.name)}: {len(game.nodes.parent):,} nodes, {sets:,} information sets")
+    console().print(f"Read as {printable(game.read_as)}\n")
     console().print(table)
     if not next(iter(solutions.values())).converged:
         console().print("To get closer, raise --iterations.")

@@ -53,8 +53,11 @@ def new_table(labels: Sequence[str], numbers: Sequence[str]) -> Table:
 
 
 @contextmanager
-def progress_bar(title: str, total: int) -> Iterator[Callable[[int, str], None]]:
-    """A bar on standard error, if that is a terminal. Call what it yields with the count done and a short note."""
+def progress_bar(title: str, total: int) -> Iterator[Callable[..., None]]:
+    """A bar on standard error, if that is a terminal.
+
+    Call what it yields with the count done, a short note and, if it has changed, the total.
+    """
     screen = console(stderr=True)
     title_column, note_column = (
         TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[note]}")
@@ -62,4 +65,4 @@ def progress_bar(title: str, total: int) -> Iterator[Callable[[int, str], None]]
     columns = (title_column, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), note_column)
     with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
         task = bar.add_task(printable(title), total=total, note="")
-        yield lambda done, note: bar.update(task, completed=done, note=note)
+        yield lambda done, note, total=None: bar.update(task, completed=done, note=note, total=total)

@@ -24,7 +24,7 @@ class GameSolution(Solution):
 
     def to_dict(self) -> dict[str, Any]:
         extra = {name: getattr(self, name) for name in ("ordinary_exploitability", "conditional_regret")}
-        return super().to_dict() | extra
+        return super().to_dict() | extra | {"read_as": self.game.read_as}
 
     def save(self, path: str | Path) -> None:
         """As JSON or CSV, by the suffix."""

@@ -16,6 +16,15 @@ c "" 1 "" { "" 1/2 "" 1/2 } 0
 t "" 2 "" { 5, -5 }
 t "" 3 "" { -1, 1 }
 """
+OWN_SOLVERS = """import l2r
+def matching():
+    return l2r.minimizer("rm")
+class Broken:
+    def __init__(self):
+        self.init, self.strategy = matching().init, matching().strategy
+    def observe(self, state, reward):
+        return 1 / 0
+"""
 
 
 def test_json_is_all_that_is_printed(cli):
@@ -33,10 +42,11 @@ def test_json_is_all_that_is_printed(cli):
         ("game.csv", "2,-1\n-1,1\n", 0.2),
         ("game.NFG", 'NFG 1 R "" { "A" "B" } { 2 2 }\n2 -2 -1 1 -1 1 1 -1', 0.2),
         ("game.efg", GAMBLE, 2),
+        ("game.txt", GAMBLE, 2),
         ("leduc", "7", 7),  # a file comes before a name
     ],
 )
-def test_files_are_read_by_their_suffix(cli, name, text, value):
+def test_files_are_read(cli, name, text, value):
     Path(name).write_text(text)
     assert json.loads(cli("solve", name, "--algo", "lp", "--json").out)["value"] == pytest.approx(value)
 
@@ -59,6 +69,34 @@ def test_the_table_names_actions_and_says_what_it_hides(cli):
     printed = cli("solve", "kuhn_poker", "--rows", 2, "--tremble", 0.01).out
     assert "Pass: 0.990, Bet: 0.010" in printed and "8 more information sets" in printed
     assert "modified game" in printed and "conditional regret" in printed
+
+
+def test_it_says_what_it_read_and_how_to_ask_for_another_reading(cli):
+    Path("game.csv").write_bytes("кто;лево;право\n1;2;-1\n2;-1;1\n".encode("cp1251"))
+    guessed = cli("solve", "game.csv", "--algo", "lp")
+    assert "semicolon-separated text in Windows-1252: a 2 × 3 matrix; column labels from row 1" in guessed.out
+    first, second = guessed.err.splitlines()
+    assert first.startswith("warning: ") and "--row-labels yes" in first
+    assert second.startswith("warning: ") and "--encoding" in second
+
+    flags = "--encoding cp1251 --row-labels yes --header yes --format csv".split()
+    told = cli("solve", "game.csv", "--algo", "lp", "--json", *flags)
+    fields = json.loads(told.out)
+    assert fields["strategy"][1]["root"] == pytest.approx({"лево": 0.4, "право": 0.6})
+    assert "a 2 × 2 matrix; row labels from column 1" in fields["read_as"] and not told.err
+
+
+def test_checkpoints_and_own_code_run_beside_the_names(cli, monkeypatch):
+    monkeypatch.syspath_prepend(".")
+    Path("own_solvers.py").write_text(OWN_SOLVERS)
+    others = ("own_solvers:matching", "rps_selfplay-nprm", "cfr")
+    Path("rps.csv").write_text("0,-1,3\n1,0,-1\n-3,1,0\n")
+    compared = json.loads(cli("solve", "rps.csv", "--iterations", 20, "--json", "--compare", *others).out)["compared"]
+    assert tuple(compared) == others
+    assert compared["own_solvers:matching"]["exploitability"] == pytest.approx(compared["cfr"]["exploitability"], 1e-4)
+    assert "ZeroDivisionError at own_solvers.py" in cli("solve", "rps.csv", "--algo", "own_solvers:Broken").refusal()
+    [warning] = cli("solve", "rps.csv", "--iterations", 2, "--algo", "rps_sampled-nprm").err.splitlines()
+    assert warning.startswith("warning: ") and "self-play" in warning
 
 
 def test_labels_stay_text(cli):
@@ -96,6 +134,8 @@ def test_a_saved_solution_can_be_exploited(cli):
         (["--max-nodes", 10], "--max-nodes"),
         (["--out", "s.txt"], ".json or .csv"),
         (["--plot", "p.pdf"], ".png"),
+        (["--header", "yes"], "apply to files"),
+        (["--format", "yaml"], "stacked"),
         (["--rows", -1], "--rows"),
         (["--exploit", "newer.json"], "upgrade"),
         (["--exploit", "broken.json"], "not JSON"),
@@ -117,8 +157,10 @@ with contextlib.suppress(SystemExit):
     main(["solve", "--help"])
 assert not {"numpy", "numba", "torch"} & set(sys.modules)
 main(["solve", "kuhn_poker", "--compare", "hedge", "lp", "ogd", "rcfr", "--tremble", "0.1"])
+main(["solve", "python_kuhn_poker", "--algo", "lp"])  # in a fresh process, nothing has registered it yet
 assert "torch" not in sys.modules
 """
     finished = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert finished.returncode == 0, finished.stderr
-    assert "Example: l2r solve" in finished.stdout
+    assert "Example: l2r solve" in finished.stdout and "dcfr+)" in finished.stdout  # the default
+    assert "-0.0555556" in finished.stdout.partition("python_kuhn_poker")[2]

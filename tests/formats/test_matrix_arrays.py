@@ -38,12 +38,31 @@ def npy_header(shape):
         ((Fraction(1, 2), np.int8(-1), Decimal(2)), (3, False, "-1/4")),
         np.stack([PAYOFF, 0.1 - PAYOFF], axis=2).astype(np.float32),
         np.stack([PAYOFF, -PAYOFF], axis=2).tolist(),
+        np.stack([PAYOFF, 1 - PAYOFF]),
+        (PAYOFF, -PAYOFF),
+        [PAYOFF.tolist(), (-PAYOFF).tolist()],
     ],
 )
 def test_each_kind_of_array_gives_the_same_matrix(array_like):
     matrix = as_matrix(array_like)
     assert (matrix.payoff.tolist(), matrix.rows, matrix.columns) == (PAYOFF.tolist(), ("0", "1"), ("0", "1", "2"))
     assert matrix.payoff.dtype == np.float64
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        str(PAYOFF),
+        repr(PAYOFF),
+        f"A = np.{PAYOFF.astype('f')!r}\n",
+        str(PAYOFF.tolist()),
+        f"{PAYOFF}\n{-PAYOFF}\n",
+        str(np.stack([PAYOFF, -PAYOFF])),
+        "tensor([[ 0.5000, -1.0000,  2.0000],\n [ 3.0000,  0.0000, -0.2500]])",
+    ],
+)
+def test_a_printed_array_is_read(saved, text):
+    assert read_matrix(saved(text, ".txt")).payoff.tolist() == PAYOFF.tolist()
 
 
 def test_the_matrix_is_a_copy():
@@ -64,6 +83,8 @@ def test_the_matrix_is_a_copy():
         (np.array([[1, 2], [np.nan, 3]]), "row 2, column 1 is nan"),
         (np.array([[1j]]), "row 1, column 1"),
         (np.ma.masked_equal([[1, 2]], 2), "row 1, column 2"),
+        ([PAYOFF, PAYOFF], "general-sum"),
+        ([[[1, 2, 3]], [[-1, None, -3]]], "row 1 of matrix 2"),
         (np.zeros(3), "(1, n)"),
         (np.zeros((3, 3, 3)), "two dimensions"),
         (np.broadcast_to(0.0, (10**6, 10**6)), "limit"),
@@ -84,12 +105,16 @@ def test_arrays_are_refused_with_the_place(array_like, words):
         ('{"payoff": [[1]]}', ".json", "list of rows"),
         ("[" * 100_000, ".json", "nested too deeply"),
         ("[" + "0," * 5_000_001, ".json", "limit"),
+        (str(np.zeros((40, 40))), ".txt", "leaves cells out"),
+        ("[[1 2]\n [3 4]", ".txt", "brackets"),
+        ("[[1 2]\n [3 4]]\n5 6", ".txt", "brackets"),
+        ("[[1 2]\n [3 nan]]", ".txt", "row 2, column 2"),
         (npy(PAYOFF.astype(object)), ".npy", "without pickle"),
         (npy(PAYOFF)[:-1], ".npy", "length"),
         (npy_header((10**9, 10**9)), ".npy", "limit"),
         (npy_header((5000, 5000)), ".npy", "length"),
         (npy_header((-1, -1)), ".npy", "at least one cell"),
-        ("1,2", ".npy", "not a .npy file"),
+        (npy(PAYOFF)[:20], ".npy", "header is damaged"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
 )
@@ -110,7 +135,9 @@ def test_a_written_array_reads_back(saved, array, order):
 
 
 @pytest.mark.parametrize(
-    ("sample", "suffix"), [(npy(PAYOFF), ".npy"), ('[[1, "1/2"], [3e0, -4]]', ".json")], ids=["npy", "json"]
+    ("sample", "suffix"),
+    [(npy(PAYOFF), ".npy"), ('[[1, "1/2"], [3e0, -4]]', ".json"), (repr(PAYOFF), ".txt")],
+    ids=["npy", "json", "printed"],
 )
 @settings(max_examples=150)
 @given(data=st.data())

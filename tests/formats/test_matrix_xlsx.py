@@ -72,6 +72,7 @@ def test_a_formula_gives_its_saved_value(read):
         (workbook([[1, 2], [3, "=2+2"]]), "formula in B2"),
         (workbook([[], [None, 1, datetime.date(2031, 1, 3)]]), "row 2, column 3 is the date"),
         (workbook([[1, None, 2]]), "row 1, column 2 is empty"),
+        (workbook([[1, 2], [3, None]]), "row 2, column 2 is empty"),
         (workbook([[1, "#DIV/0!"]]), "row 1, column 2"),
         (workbook([[1]], [[2]]), "'S0' and 'S1'"),
         (workbook([]), "no numbers"),

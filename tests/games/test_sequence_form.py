@@ -3,6 +3,7 @@ import pyspiel
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from open_spiel.python.games.kuhn_poker import KuhnPokerGame, KuhnPokerState
 from trees import chain, random_tree, walk
 
 import l2r
@@ -92,6 +93,27 @@ def test_simultaneous_moves_stay_hidden():
     assert [list(by_action.values()) for by_action in second.values()] == [pytest.approx([1 / 16, 10 / 16, 5 / 16])]
 
 
+def test_simultaneous_moves_stay_hidden_without_information_states():
+    solution = l2r.solve("repeated_game(stage_game=matrix_brps(),num_repetitions=2)", "lp")
+    assert solution.value == pytest.approx(0, abs=1e-9)  # a second player who saw the move would win
+    assert [len(strategy) for strategy in solution.strategy] == [1 + 9, 1 + 9]
+    assert list(solution.strategy[1][""].values()) == pytest.approx([1 / 16, 10 / 16, 5 / 16])
+    assert l2r.solve("markov_soccer(horizon=2)", "lp").value == 0  # too short for a goal
+
+
+def test_a_policy_is_not_exported_where_the_players_share_an_information_state():
+    class Blind(KuhnPokerState):
+        def information_state_string(self, player=None):
+            return str(len([move for move in self.full_history() if move.player == self.current_player()]))
+
+    class BlindKuhn(KuhnPokerGame):
+        def new_initial_state(self):
+            return Blind(self)
+
+    with pytest.raises(l2r.InputError, match=r"both players .* have the information state '0'"):
+        l2r.solve(BlindKuhn(), "lp").to_tabular_policy()
+
+
 def test_a_perfect_information_game_needs_no_information_states():
     solution = l2r.solve("pig(horizon=3,winscore=5)", "lp")
     assert solution.exploitability < 1e-9
@@ -110,9 +132,13 @@ def test_a_perfect_information_game_needs_no_information_states():
         ("kuhn_poker(players=3)", "two players"),
         ("liars_dice_ir", "imperfect recall"),
         ("negotiation", "chance outcomes"),
-        ("markov_soccer", "what its players know"),
+        ("dark_chess", "what its players know"),
         ("kuhn", "no game or file.*kuhn_poker"),
         ("kuhn_poker(cards=4)", "Unknown parameter 'cards'"),
+        ("kuhn_poker(players=1)", r"fails with these parameters; check the game's parameters \(players\)$"),
+        ("nfg_game", "fails with these parameters"),
+        ("kuhn_poker(players=two)", "players has the wrong type; give a whole number$"),
+        ("misere(game=kuhm())", "Unknown game 'kuhm'; check"),
         ("leduc(suits=3)", "no option 'suits'; choose from ranks, bet"),
         ("leduc(ranks=many)", "option=number"),
         ("leduc(ranks=5", "open bracket"),

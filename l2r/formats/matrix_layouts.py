@@ -1,0 +1,181 @@
+"""Tables that are not one matrix: one matrix for each player ("stacked"), or one row for each cell ("long")."""
+
+import re
+import reprlib
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from l2r.errors import InputError
+from l2r.formats.hints import Hints, asking
+from l2r.formats.matrix_cells import parse_cells
+from l2r.formats.matrix_labels import counts, is_corner, is_numeric, is_word
+from l2r.formats.matrix_table import Row, parse_table, trimmed
+from l2r.formats.matrix_text import text_lines
+from l2r.formats.payoffs import STACKED, MatrixFile, checked_matrix, is_constant_sum, require_size
+from l2r.formats.places import cell_place
+
+_ROW_AND_COLUMN = re.compile(r"(?:row[\w ]*,col[\w ]*|i,j|(\w[\w ]*)1([\w ]*),\1[2]\2)", re.IGNORECASE)
+_PAYOFF = re.compile(r"pay|value|util|reward|score|result|outcome|return|win|gain|profit|^u_?\d?$", re.IGNORECASE)
+_GAMUT_ROW = re.compile(r"\[([^\[\]]*+)\]\s*+:\s*+\[([^\[\]]*+)\]")
+
+
+def parse_rows(rows: list[Row], separator: str, hints: Hints) -> MatrixFile:
+    """`separator` is what stood between the cells, if they came from text."""
+    filled, indent = trimmed(rows)
+    if hints.layout == "matrix":
+        return parse_table(rows, separator, hints)
+    if hints.layout != "stacked":
+        records = _Records(filled, indent, hints.header)
+        if hints.layout == "long" or records.certain:
+            return records.matrix(separator)
+    matrix = _parse_blocks(rows, filled, separator, hints)
+    if hints.layout is None and records.possible:
+        return _doubted(matrix, "it could also list one cell on each row", "long")
+    return matrix
+
+
+def parse_gamut(text: str) -> MatrixFile:
+    """GAMUT's simple output, whose lines read `[row column] : [payoff payoff]`."""
+    require_size(2 * text.count("\n"))
+    rows = []
+    for number, line in enumerate(text_lines(text), 1):
+        if line.strip() and not line.startswith("#"):
+            match = _GAMUT_ROW.fullmatch(line.strip())
+            if not match or any(len(part.split()) != 2 for part in match.groups()):
+                mend = "write a cell of a game of two players as [1 2] : [3 -3]"
+                raise InputError(f"row {number} is {reprlib.repr(line)}; {mend}")
+            rows.append(Row(number, f"{match[1]} {match[2]}".split()))
+    return _Records(rows, 0, header=False).matrix(" ")
+
+
+class _Records:
+    """A table seen as one row for each cell: the two actions, then one payoff or both."""
+
+    def __init__(self, rows: list[Row], indent: int, header: bool | None) -> None:
+        width = len(rows[-1].cells) if rows else 0
+        start = next((n for n, row in enumerate(rows) if len(row.cells) > 2 and is_numeric(row.cells[-1])), len(rows))
+        names = rows[start - 1].cells if start and len(rows[start - 1].cells) == width else []
+        self._rows, self._indent = rows[start + bool(header and not names) :], indent
+        if width in (4, 5) and names and is_corner(names[0]) and counts([row.cells[0] for row in self._rows]):
+            self._rows = [Row(row.number, row.cells[1:]) for row in self._rows]  # a data frame's index
+            names, width, self._indent = names[1:], width - 1, indent + 1
+        self._width = width
+        self.certain = self.possible = False
+        if width in (3, 4) and len(self._rows) > 2 and all(len(row.cells) > 1 for row in self._rows):
+            keys = [tuple(row.cells[:2]) for row in self._rows]
+            down, across = (set(actions) for actions in zip(*keys, strict=True))
+            repeats = all(1 < len(actions) < len(keys) for actions in (down, across))
+            complete = repeats and len(set(keys)) == len(keys) == len(down) * len(across)
+            names_payoff = bool(names and _PAYOFF.search(names[2]))
+            names_keys = bool(_ROW_AND_COLUMN.fullmatch(",".join(names[:2])))
+            self.certain = repeats and (all(map(is_word, across)) or (names_payoff and (complete or names_keys)))
+            self.possible = complete or (repeats and names_payoff)
+
+    def matrix(self, separator: str) -> MatrixFile:
+        if self._width not in (3, 4) or not self._rows:
+            raise InputError("with one row for each cell, give the row's action, the column's, and one payoff or both")
+        found: dict[tuple[str, str], int] = {}
+        for index, row in enumerate(self._rows):
+            if len(row.cells) != self._width or not all(row.cells):
+                raise InputError(f"row {row.number} does not have {self._width} filled cells; make it like the last")
+            if (earlier := found.setdefault((row.cells[0], row.cells[1]), index)) != index:
+                raise InputError(f"rows {self._rows[earlier].number} and {row.number} give the same cell; keep one")
+        rows, columns = (list(dict.fromkeys(actions)) for actions in zip(*found, strict=True))
+        if missing := next(((row, column) for row in rows for column in columns if (row, column) not in found), None):
+            raise InputError("no row gives the payoff of {} against {}; add it".format(*map(reprlib.repr, missing)))
+        order = np.array([[found[row, column] for column in columns] for row in rows])
+        payoffs = parse_cells(
+            [row.cells[2:] for row in self._rows],
+            lambda row, column: cell_place(self._rows[row].number, self._indent + 3 + column),
+            semicolons=separator == ";",
+        )
+        if payoffs.ndim == 3 and self._width == 4:
+            raise InputError("two columns hold pairs of payoffs; give one payoff in each")
+        cells = payoffs[order, 0] if self._width == 3 else payoffs[order]
+        matrix = checked_matrix(cells, rows, columns, lambda *cell: f"row {self._rows[order[cell]].number}")
+        labels = f"labels from columns {self._indent + 1} and {self._indent + 2}"
+        return replace(matrix, layout="one row for each cell", labels=labels)
+
+
+def _parse_blocks(rows: list[Row], filled: list[Row], separator: str, hints: Hints) -> MatrixFile:
+    """One matrix or two, perhaps below a line that gives their size."""
+
+    def parse(part: list[Row], hints: Hints) -> MatrixFile | None:
+        try:
+            return parse_table(part, separator, hints)
+        except InputError:
+            return None
+
+    stated, size = hints.layout == "stacked", None if hints.header is False else _size_line(filled)
+    below, below_hints = (filled[1:], replace(hints, header=False)) if size else (filled, hints)
+    if size and len(below) == size[0] and not stated:
+        if size[1] != 2 or hints.header:
+            return replace(parse_table(below, separator, below_hints), layout="below a line with its size")
+        matrix = parse_table(rows, separator, hints)
+        doubt = f"row {filled[0].number} was read as payoffs, but could be the size of the matrix"
+        return replace(matrix, doubts=(*matrix.doubts, f"{doubt}; if it is, give {asking('header', True)}"))
+
+    blocks = _two_blocks(below, anywhere=stated or size is not None)
+    pair = [parse_table(block, separator, below_hints) if stated else parse(block, below_hints) for block in blocks]
+    first, second = pair or (None, None)
+    if first and second and _alike(first, second):
+        return _from_blocks(first, second, None if stated else parse(rows, hints), sized=size is not None)
+    if stated:
+        raise InputError("the table is not two matrices of one shape with the same labels; give one for each player")
+    matrix = parse_table(rows, separator, hints)
+    half, odd = divmod(len(matrix.payoff), 2)
+    if not odd and half > 1 and _are_opposed(matrix.payoff[:half], matrix.payoff[half:]):
+        return _doubted(matrix, f"its two halves could also be {STACKED}", "stacked")
+    return matrix
+
+
+def _from_blocks(first: MatrixFile, second: MatrixFile, whole: MatrixFile | None, sized: bool) -> MatrixFile:
+    """`whole` is the table as one matrix, if it can be one."""
+    opposed, single_rows = _are_opposed(first.payoff, second.payoff), len(first.payoff) == 1
+    if whole and single_rows and not opposed:
+        return whole
+    # A row, an empty one and the opposite row are more often matching pennies, double-spaced.
+    if whole and (single_rows or not opposed):
+        return _doubted(whole, f"its two blocks could also be {STACKED}", "stacked")
+    both = checked_matrix(np.stack([first.payoff, second.payoff], axis=2), first.rows, first.columns)
+    doubt = f"the two blocks were read as {STACKED}; if they are one matrix, give {asking('format', 'matrix')}"
+    doubts = (*first.doubts, doubt) if whole and not sized else first.doubts
+    return replace(both, layout=STACKED, labels=first.labels, doubts=doubts)
+
+
+def _size_line(rows: list[Row]) -> tuple[int, int] | None:
+    """The first row, if it counts the rows and columns of the one or two matrices below it."""
+    if len(rows) < 2 or not re.fullmatch(r"[0-9]{1,9} [0-9]{1,9}", " ".join(rows[0].cells)):
+        return None
+    height, width = map(int, " ".join(rows[0].cells).split())
+    fits = len(rows) - 1 in (height, 2 * height) and len(rows[-1].cells) == width
+    return (height, width) if fits and height > 1 else None
+
+
+def _two_blocks(rows: list[Row], anywhere: bool) -> list[list[Row]]:
+    """Parted after half of the rows of numbers, if `anywhere`, or if that is the one break between them."""
+    numeric = [index for index, row in enumerate(rows) if is_numeric(row.cells[-1])]
+    half, odd = divmod(len(numeric), 2)
+    if odd or not half:
+        return []
+    end = numeric[half - 1]
+    breaks = [above for above, below in pairwise(numeric) if rows[below].number > rows[above].number + 1]
+    return [rows[: end + 1], rows[end + 1 :]] if anywhere or breaks == [end] else []
+
+
+def _alike(first: MatrixFile, second: MatrixFile) -> bool:
+    """The second may leave out the labels of the first."""
+    positions = (tuple(map(str, range(count))) for count in first.payoff.shape)
+    labels = zip((second.rows, second.columns), (first.rows, first.columns), positions, strict=True)
+    return all(own in (given, numbered) for own, given, numbered in labels)
+
+
+def _are_opposed(first: np.ndarray, second: np.ndarray) -> bool:
+    return bool(np.ptp(first)) and is_constant_sum(np.stack([first, second], axis=2))
+
+
+def _doubted(matrix: MatrixFile, other_reading: str, layout: str) -> MatrixFile:
+    doubt = "the table was read as one {} × {} matrix".format(*matrix.payoff.shape)
+    return replace(matrix, doubts=(f"{doubt}, but {other_reading}; if so, give {asking('format', layout)}",))
