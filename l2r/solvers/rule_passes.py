@@ -30,10 +30,15 @@ class Tables(NamedTuple):
 
 
 @kernel()
-def iterate(layouts: Any, tables: Any, weights: Any, keep_average: Floats, mass: Floats, done: int) -> None:
-    """One iteration for each entry of the two results of `LearnedRule.averaging`. The first two arguments are pairs."""
-    for who in range(2 if done == 0 else 0):
+def begin(layouts: Any, tables: Any) -> None:
+    """Makes the weights in `play` the current strategies. Each argument is a pair, with one for each player."""
+    for who in range(2):
         _begin(layouts[who], tables[who])
+
+
+@kernel()
+def iterate(layouts: Any, tables: Any, weights: Any, keep_average: Floats, mass: Floats, done: int) -> None:
+    """One iteration for each entry of the two results of `LearnedRule.averaging`."""
     for step in range(len(keep_average)):
         for who in range(2):
             layout, own = layouts[who], tables[who]
@@ -95,7 +100,6 @@ def _decision(layout: Layout, tables: Tables, group: int) -> Any:
 
 @routine
 def _begin(layout: Layout, tables: Tables) -> None:
-    """Turns the weights in `tables.play` into the first strategy."""
     tables.plan[ROOT] = 1.0
     for group in range(len(layout.groups)):
         _, play, _, _, _, actions, width, _ = _decision(layout, tables, group)
