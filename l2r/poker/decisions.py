@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from l2r.arrays import Floats
 from l2r.poker.betting import Kind
 from l2r.poker.cards import card_names, unblocked
+from l2r.poker.deals import Deals
 from l2r.poker.lines import line_name
 from l2r.poker.showdown import Showdown
 from l2r.poker.spot import PLAYERS, Spot
@@ -32,8 +33,7 @@ class SolvedTables(Protocol):
     def spot(self) -> Spot: ...
 
     @property
-    def deals(self) -> Any:
-        """The spot's `Deals`."""
+    def deals(self) -> Deals: ...
 
     def table(self, name: str, street: int, player: int, deal: int) -> NDArray[Any]:
         """[the actions of the player's decisions on that street, the player's hands]: "average" or "regret"."""

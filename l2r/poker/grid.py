@@ -85,7 +85,7 @@ def print_solution(solution: "PokerSolution", searched: bool = False, line: str 
     """The result and a decision's grid. With a `line`, or before the river, also its values and both ranges."""
     decision = solution.reader.decision(*find_line(solution.spot, line or ""))
     screen, in_full = console(), line is not None or solution.spot.tree.streets > 1
-    _print_result(screen, solution, searched)
+    _print_result(screen, solution, searched or solution.gains is None)  # a saved search is still a search
     if in_full:
         screen.print(f"{situation(decision)}\n")
 

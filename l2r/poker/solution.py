@@ -171,31 +171,4 @@ def load_solution(path: str | os.PathLike[str]) -> PokerSolution:
     return PokerSolution(engine=file, **file.fields)
 
 
-class _OneDeal:
-    cards = (np.zeros((1, 0), np.intp),)
-
-    def find(self, cards: Cards) -> tuple[int, slice]:
-        return 0, slice(None)
-
-
-class _RiverTables:
-    """The river engine's tables, in the form of `SolvedTables`."""
-
-    def __init__(self, engine: Any) -> None:
-        self.river, self.spot, self.deals = engine, engine.spot, _OneDeal()
-
-    def table(self, name: str, street: int, player: int, deal: int) -> Any:
-        tree, blocks = self.spot.tree, getattr(self.river.tables, name)[player]
-        rows = sum(len(tree.nodes[index].children) for index in tree.decisions(player))
-        return blocks.swapaxes(0, 1).reshape(blocks.shape[1], -1)[:rows, np.flatnonzero(self.spot.ranges[player])]
-
-
-@dataclass(frozen=True, kw_only=True)
-class RiverSolution(PokerSolution):
-    """Takes the river engine, until the engine for all streets replaces it."""
-
-    engine: Any = field(repr=False, compare=False)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        object.__setattr__(self, "engine", _RiverTables(self.engine))
+RiverSolution = PokerSolution

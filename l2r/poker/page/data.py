@@ -78,11 +78,12 @@ def _summary(solution: "PokerSolution") -> list[tuple[str, str]]:
 
 def _merged_suits(reader: Reader) -> dict[str, Any]:
     """For each name of real cards: the deal that stands for them, and which renaming of the hands leads there."""
-    deals, renamings = {}, {}  # type: ignore[var-annotated]
+    deals = {}
+    renamings: dict[tuple[int, ...], int] = {}
     for street in range(reader.spot.tree.streets):
         for cards in every_deal(reader.spot, street):
             deal, plays_as = reader.tables.deals.find(cards)
-            renaming = tuple(np.arange(len(reader.spot.combos))[plays_as].tolist())
+            renaming = tuple(plays_as.tolist())
             deals[card_names(cards)] = int(deal), renamings.setdefault(renaming, len(renamings))
     return {"deals": deals, "renamings": list(renamings)}
 
