@@ -16,7 +16,8 @@ from l2r.formats.matrix_text import text_lines
 from l2r.formats.payoffs import STACKED, MatrixFile, checked_matrix, is_constant_sum, require_size
 from l2r.formats.places import cell_place
 
-_ROW_AND_COLUMN = re.compile(r"(?:row[\w ]*,col[\w ]*|i,j|(\w[\w ]*)1([\w ]*),\1[2]\2)", re.IGNORECASE)
+_ROW = re.compile(r"row.*|i|(?:p|player|strategy|action)[ _]?1.*", re.IGNORECASE)
+_COLUMN = re.compile(r"col.*|j|(?:p|player|strategy|action)[ _]?2.*", re.IGNORECASE)
 _PAYOFF = re.compile(r"pay|value|util|reward|score|result|outcome|return|win|gain|profit|^u_?\d?$", re.IGNORECASE)
 _GAMUT_ROW = re.compile(r"\[([^\[\]]*+)\]\s*+:\s*+\[([^\[\]]*+)\]")
 
@@ -54,49 +55,70 @@ class _Records:
     """A table seen as one row for each cell: the two actions, then one payoff or both."""
 
     def __init__(self, rows: list[Row], indent: int, header: bool | None) -> None:
-        width = len(rows[-1].cells) if rows else 0
-        start = next((n for n, row in enumerate(rows) if len(row.cells) > 2 and is_numeric(row.cells[-1])), len(rows))
-        names = rows[start - 1].cells if start and len(rows[start - 1].cells) == width else []
-        self._rows, self._indent = rows[start + bool(header and not names) :], indent
-        if width in (4, 5) and names and is_corner(names[0]) and counts([row.cells[0] for row in self._rows]):
-            self._rows = [Row(row.number, row.cells[1:]) for row in self._rows]  # a data frame's index
-            names, width, self._indent = names[1:], width - 1, indent + 1
-        self._width = width
+        names, self._rows = _split_names(rows, header)
+        self._indent, self._width = indent, len(names or rows[-1].cells) if rows else 0
+        self._fields, names_actions = _fields(names, self._rows, self._width)
         self.certain = self.possible = False
-        if width in (3, 4) and len(self._rows) > 2 and all(len(row.cells) > 1 for row in self._rows):
-            keys = [tuple(row.cells[:2]) for row in self._rows]
-            down, across = (set(actions) for actions in zip(*keys, strict=True))
+        if len(self._fields) in (3, 4) and all(len(row.cells) > max(self._fields[:2]) for row in self._rows):
+            keys = [self._key(row) for row in self._rows]
+            down, across = ({key[player] for key in keys} for player in (0, 1))
             repeats = all(1 < len(actions) < len(keys) for actions in (down, across))
             complete = repeats and len(set(keys)) == len(keys) == len(down) * len(across)
-            names_payoff = bool(names and _PAYOFF.search(names[2]))
-            names_keys = bool(_ROW_AND_COLUMN.fullmatch(",".join(names[:2])))
-            self.certain = repeats and (all(map(is_word, across)) or (names_payoff and (complete or names_keys)))
+            names_payoff = bool(names and _PAYOFF.search(names[self._fields[2]]))
+            self.certain = repeats and (all(map(is_word, across)) or names_actions or (names_payoff and complete))
             self.possible = complete or (repeats and names_payoff)
 
+    def _key(self, row: Row) -> tuple[str, str]:
+        return row.cells[self._fields[0]], row.cells[self._fields[1]]
+
     def matrix(self, separator: str) -> MatrixFile:
-        if self._width not in (3, 4) or not self._rows:
+        if len(self._fields) not in (3, 4) or not self._rows:
             raise InputError("with one row for each cell, give the row's action, the column's, and one payoff or both")
         found: dict[tuple[str, str], int] = {}
         for index, row in enumerate(self._rows):
-            if len(row.cells) != self._width or not all(row.cells):
-                raise InputError(f"row {row.number} does not have {self._width} filled cells; make it like the last")
-            if (earlier := found.setdefault((row.cells[0], row.cells[1]), index)) != index:
+            if not max(self._fields) < len(row.cells) <= self._width or not all(row.cells[n] for n in self._fields):
+                raise InputError(f"row {row.number} does not have {self._width} filled cells; mend it or delete it")
+            if (earlier := found.setdefault(self._key(row), index)) != index:
                 raise InputError(f"rows {self._rows[earlier].number} and {row.number} give the same cell; keep one")
         rows, columns = (list(dict.fromkeys(actions)) for actions in zip(*found, strict=True))
         if missing := next(((row, column) for row in rows for column in columns if (row, column) not in found), None):
             raise InputError("no row gives the payoff of {} against {}; add it".format(*map(reprlib.repr, missing)))
         order = np.array([[found[row, column] for column in columns] for row in rows])
+        places = [self._indent + 1 + field for field in self._fields]
         payoffs = parse_cells(
-            [row.cells[2:] for row in self._rows],
-            lambda row, column: cell_place(self._rows[row].number, self._indent + 3 + column),
+            [[row.cells[field] for field in self._fields[2:]] for row in self._rows],
+            lambda row, column: cell_place(self._rows[row].number, places[2 + column]),
             semicolons=separator == ";",
         )
-        if payoffs.ndim == 3 and self._width == 4:
+        if payoffs.shape[1:] == (2, 2):
             raise InputError("two columns hold pairs of payoffs; give one payoff in each")
-        cells = payoffs[order, 0] if self._width == 3 else payoffs[order]
+        cells = payoffs[order, 0] if len(self._fields) == 3 else payoffs[order]
         matrix = checked_matrix(cells, rows, columns, lambda *cell: f"row {self._rows[order[cell]].number}")
-        labels = f"labels from columns {self._indent + 1} and {self._indent + 2}"
-        return replace(matrix, layout="one row for each cell", labels=labels)
+        return replace(
+            matrix, layout="one row for each cell", labels=f"labels from columns {places[0]} and {places[1]}"
+        )
+
+
+def _split_names(rows: list[Row], has_header: bool | None) -> tuple[list[str], list[Row]]:
+    """The names of the columns, if there are any, and the records below them. Titles are dropped."""
+    start = next((n for n, row in enumerate(rows) if len(row.cells) > 2 and any(map(is_numeric, row.cells))), 0)
+    actions = {row.cells[0] for row in rows[start:]}
+    while start and rows[start - 1].cells[0] in actions:  # a record whose payoff is no number
+        start -= 1
+    names = rows[start - 1].cells if start and len(rows[start - 1].cells) >= len(rows[-1].cells) else []
+    return names, rows[start + bool(has_header and not names) :]
+
+
+def _fields(names: list[str], records: list[Row], width: int) -> tuple[list[int], bool]:
+    """The columns of the two actions and of the payoffs, and whether the header names them all."""
+    payoffs = [n for n, name in enumerate(names) if _PAYOFF.search(name)]
+    others = [n for n in range(width) if n not in payoffs]
+    row, column = ([n for n in others if names and pattern.fullmatch(names[n])] for pattern in (_ROW, _COLUMN))
+    if len(row) == len(column) == 1 and len(payoffs) in (1, 2):
+        return row + column + payoffs, True
+    has_index = width > 3 and names and is_corner(names[0]) and counts([record.cells[0] for record in records])
+    fields = others + payoffs if len(others) == 2 + bool(has_index) else list(range(width))
+    return fields[bool(has_index) :], False
 
 
 def _parse_blocks(rows: list[Row], filled: list[Row], separator: str, hints: Hints) -> MatrixFile:
