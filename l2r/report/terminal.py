@@ -59,10 +59,13 @@ def progress_bar(title: str, total: int) -> Iterator[Callable[..., None]]:
     Call what it yields with the count done, a short note and, if it has changed, the total.
     """
     screen = console(stderr=True)
+    if not screen.is_terminal:  # early releases of rich print an empty line even for a disabled bar
+        yield lambda *_, **__: None
+        return
     title_column, note_column = (
         TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[note]}")
     )
     columns = (title_column, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), note_column)
-    with Progress(*columns, console=screen, transient=True, disable=not screen.is_terminal) as bar:
+    with Progress(*columns, console=screen, transient=True) as bar:
         task = bar.add_task(printable(title), total=total, note="")
         yield lambda done, note, total=None: bar.update(task, completed=done, note=note, total=total)
