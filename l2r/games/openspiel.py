@@ -86,7 +86,10 @@ def _turn_based(game: Any, name: str) -> Any:
         raise InputError(f"{name} is for {game.num_players()} player(s); only games of two players are solved")
     if kind.chance_mode == _Type.ChanceMode.SAMPLED_STOCHASTIC:
         raise InputError(f"{name} does not list its chance outcomes; choose a game with explicit chance")
-    if not (kind.provides_information_state_string or kind.information == _Type.Information.PERFECT_INFORMATION):
+    information = kind.information
+    if isinstance(root := game.new_initial_state(), pyspiel.TurnBasedSimultaneousState):  # the user has wrapped it
+        information = root.simultaneous_game_state().get_game().get_type().information
+    if not (kind.provides_information_state_string or information == _Type.Information.PERFECT_INFORMATION):
         raise InputError(f"{name} does not say what its players know; choose a game with information state strings")
     return pyspiel.convert_to_turn_based(game) if kind.dynamics == _Type.Dynamics.SIMULTANEOUS else game
 

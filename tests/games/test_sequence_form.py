@@ -98,7 +98,8 @@ def test_simultaneous_moves_stay_hidden_without_information_states():
     assert solution.value == pytest.approx(0, abs=1e-9)  # a second player who saw the move would win
     assert [len(strategy) for strategy in solution.strategy] == [1 + 9, 1 + 9]
     assert list(solution.strategy[1][""].values()) == pytest.approx([1 / 16, 10 / 16, 5 / 16])
-    assert l2r.solve("markov_soccer(horizon=2)", "lp").value == 0  # too short for a goal
+    for name in ("markov_soccer(horizon=2)", "turn_based_simultaneous_game(game=markov_soccer(horizon=2))"):
+        assert [len(strategy) for strategy in l2r.solve(name, "lp").strategy] == [2, 2]  # where the ball may start
 
 
 def test_a_policy_is_not_exported_where_the_players_share_an_information_state():
