@@ -106,6 +106,25 @@ def at(_: Any, place: Any, offset: Any) -> Any:
     return types.CPointer(place.dtype)(place, offset), _emitting(lambda e: e.address(0, e.integer(1)))
 
 
+@intrinsic
+def address(_: Any, place: Any, offset: Any) -> Any:
+    """Of that element, as a number of bytes."""
+    emit = _emitting(lambda e: e.builder.ptrtoint(e.address(0, e.integer(1)), e.context.get_value_type(types.intp)))
+    return types.intp(place, offset), emit
+
+
+@intrinsic
+def prefetch(_: Any, address: Any) -> Any:
+    """Starts to bring that address into the second cache. Any address is safe."""
+
+    def emit(e: _Emitter) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INDEX, _INDEX, _INDEX])
+        function = cgutils.get_or_insert_function(e.builder.module, kind, "llvm.prefetch.p0")
+        e.builder.call(function, [e.builder.inttoptr(e.integer(0), cgutils.voidptr_t), _INDEX(0), _INDEX(2), _INDEX(1)])
+
+    return types.void(address), _emitting(emit)
+
+
 @intrinsic(prefer_literal=True)
 def on_stack(_: Any, like: Any, vectors: Any) -> Any:
     """A pointer to room for a constant number of vectors, which lasts until the calling function returns."""

@@ -183,7 +183,7 @@ class Plan:
         return ((win - loss) / 2, (win + loss) / 2) * 2
 
     def _hand_arrays(self) -> tuple[Any, ...]:
-        spot, entries, start = self.spot, self.entries, 0
+        spot, entries, start = self.spot, self.entries + 1, 0  # the kernel looks one hand ahead
         deals, hands = np.zeros(self.first_deal[-1], DEAL), np.zeros((self.first_deal[-1], 2), HANDS)
         cards, strength = np.zeros((entries, 2), np.uint8), np.zeros(entries, np.int16)
         above, alike = np.full(entries, self.stride, np.uint16), [np.zeros((0, 2))]

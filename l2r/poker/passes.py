@@ -8,7 +8,7 @@ from typing import Any
 
 from l2r.compiled import LANES
 from l2r.compiled.jit import inline, routine
-from l2r.compiled.vectors import at, like
+from l2r.compiled.vectors import address, at, like
 from l2r.minimizers.classical import KEEP_AVERAGE
 from l2r.poker.hand_loops import (
     add_values,
@@ -30,6 +30,7 @@ from l2r.rule.weights import HIDDEN
 # The player learns by a classical rule or the learned one; or, against the average strategy, it best-responds. To
 # score, it does that and then follows its own average; without rake, the first player's own value gives the second's.
 CLASSICAL, LEARNED, RESPOND, SCORE, SCORE_FIRST = range(5)
+_CACHED_CELLS = 50_000  # tables up to this size stay in a core's own cache, and need no prefetching
 AVERAGE_MASS = 5  # the column after a rule's coefficients: the sum of the weights in the average
 
 
@@ -119,11 +120,49 @@ def descend(
 
     adding = opposing.count, at(layout.cards, 2 * opposing.start), at(layout.adds, ADDS * opposing.start)
     reading = own.count, at(layout.cards, 2 * own.start), at(layout.reads, READS * own.start)
+    own_blocks = _addresses(layout, average, learning, visit, me, mode, True)
+    next_blocks = _addresses(layout, average, learning, visit, 1 - me, mode, False)
     for group in range(part.first_group, part.stop_group):
         leaves, stakes = at(layout.leaves, 3 * group * LANES), at(layout.stakes, (2 * group + me) * 2 * LANES)
-        showdowns, folds = layout.groups[group].showdowns != 0, layout.groups[group].folds != 0
-        total = sum_reach(nodes, at(leaves, me * LANES), stride, adding, sums, showdowns, folds)
-        write_values(nodes, at(leaves, 2 * LANES), stride, reading, sums, total, stakes, showdowns, folds)
+        kinds, share = (layout.groups[group].showdowns != 0, layout.groups[group].folds != 0), group - part.first_group
+        wanted = _share(own_blocks, share, part.stop_group - part.first_group, opposing.count)
+        total = sum_reach(nodes, at(leaves, me * LANES), stride, adding, sums, kinds, wanted)
+        wanted = _share(next_blocks, share, part.stop_group - part.first_group, own.count)
+        write_values(nodes, at(leaves, 2 * LANES), stride, reading, sums, total, stakes, kinds, wanted)
+
+
+@inline
+def _addresses(layout: Any, average: Any, learning: Any, visit: Any, player: int, mode: int, learns: bool) -> Any:
+    """Where a sweep reads a player's block: in two tables, in the strategy's, and the bytes of the first and the last.
+
+    For the opponent it is the block of the next deal, since this one has been read.
+    """
+    number, deal = visit
+    side, hands = layout.sides[number, player], layout.hands[deal, player]
+    before = hands.before if learns else hands.before + hands.width
+    first = second = strategy = address(average, side.table + side.rows * before)
+    size = strategy_size = 4 * side.rows * hands.width * (len(average) > _CACHED_CELLS)
+    if learning is not None and mode < RESPOND:
+        if learns:
+            first = address(learning.regret, side.table + side.rows * before)
+            second = second if mode == LEARNED else first
+        if len(learning.play):
+            strategy = address(learning.play, side.table + side.rows * before)
+        else:
+            strategy = address(learning.packed, side.packed_table + (side.rows - side.decisions) * before)
+            strategy_size = 2 * (side.rows - side.decisions) * hands.width
+    return first, second, strategy, size, strategy_size
+
+
+@inline
+def _share(addresses: Any, group: int, groups: int, hands: int) -> Any:
+    """One group's share of the prefetching: the three addresses, and the bytes for each hand of the first and the last."""
+    first, second, strategy, size, strategy_size = addresses
+    if not size:
+        return addresses
+    step, strategy_step = size // (groups * hands + 1) + 1, strategy_size // (groups * hands + 1) + 1
+    start = group * hands
+    return first + start * step, second + start * step, strategy + start * strategy_step, step, strategy_step
 
 
 @routine

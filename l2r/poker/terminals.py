@@ -12,7 +12,7 @@ import numpy as np
 
 from l2r.compiled import LANES
 from l2r.compiled.jit import inline, kernel, routine
-from l2r.compiled.vectors import at, gather_transposed, like, load, on_stack, scatter_transposed, store
+from l2r.compiled.vectors import at, gather_transposed, like, load, on_stack, prefetch, scatter_transposed, store
 
 # Slots for sums: zero; each card's final sum; a term made from that; each opposing hand's reach; the running sums.
 _ZERO, _CARDS, _CARD_TERMS, _REACHES = 0, 1, 53, 105
@@ -88,54 +88,72 @@ def _set(sums: Any, slot: Any, vector: Any) -> None:
     store(sums, np.intp(slot) * LANES, vector)
 
 
+@inline
+def _adds(adds: Any, hand: int) -> Any:
+    add = at(adds, hand * ADDS)
+    return add[_BEFORE], add[_BEFORE + 1], add[_AFTER], add[_AFTER + 1], add[_TOTAL]
+
+
+@inline
+def _prefetch(wanted: Any, hand: int) -> None:
+    """The tables that come next, a little for each hand: this scan has time to spare for memory, and they do not."""
+    first, second, strategy, step, strategy_step = wanted
+    if step:
+        prefetch(first + hand * step)
+        prefetch(second + hand * step)
+        prefetch(strategy + hand * strategy_step)
+
+
 @routine
-def sum_reach(nodes: Any, rows: Any, stride: int, opposing: Any, sums: Any, showdowns: bool, folds: bool) -> Any:
+def sum_reach(nodes: Any, rows: Any, stride: int, opposing: Any, sums: Any, kinds: Any, wanted: Any) -> Any:
     """The running sums of the reach in the LANES `rows` of `nodes`. Returns its total.
 
-    `opposing` is (count, cards, adds), the last two as pointers to the list's first hand.
+    `opposing` is (count, cards, adds), the last two as pointers to the list's first hand. `kinds` says whether there
+    are showdowns, and whether there are folds.
     """
-    count, cards, adds = opposing
+    (count, cards, adds), (showdowns, folds) = opposing, kinds
     tile, total = on_stack(nodes, LANES), like(nodes, 0)
     for card in range(52):
         _set(sums, _CARDS + card, total)
+    # Slots are looked up a hand ahead, or each load would wait to learn where the store before it goes.
+    coming, coming_cards = _adds(adds, 0), (cards[0], cards[1])
     for first in range(0, count, LANES):
         gather_transposed(at(nodes, first), rows, stride, tile, LANES)
         for hand in range(first, min(first + LANES, count)):
             reach = _slot(tile, hand - first)
             total = total + reach
+            _prefetch(wanted, hand)
+            if showdowns:
+                (high, low, new_high, new_low, tie), coming = coming, _adds(adds, hand + 1)
+                _set(sums, new_high, _slot(sums, high) + reach)
+                _set(sums, new_low, _slot(sums, low) + reach)
+                _set(sums, tie, total)
+            else:
+                held, coming_cards = coming_cards, (cards[2 * hand + 2], cards[2 * hand + 3])
+                _set(sums, _CARDS + held[0], _slot(sums, _CARDS + held[0]) + reach)
+                _set(sums, _CARDS + held[1], _slot(sums, _CARDS + held[1]) + reach)
             if folds:
                 _set(sums, _REACHES + hand, reach)
-            if showdowns:
-                add = at(adds, hand * ADDS)
-                _set(sums, add[_AFTER], _slot(sums, add[_BEFORE]) + reach)
-                _set(sums, add[_AFTER + 1], _slot(sums, add[_BEFORE + 1]) + reach)
-                _set(sums, add[_TOTAL], total)
-            else:
-                high, low = (
-                    at(sums, (_CARDS + cards[2 * hand]) * LANES),
-                    at(sums, (_CARDS + cards[2 * hand + 1]) * LANES),
-                )
-                store(high, 0, load(high, 0) + reach)
-                store(low, 0, load(low, 0) + reach)
     return total
 
 
 @routine
 def write_values(
-    nodes: Any, rows: Any, stride: int, own: Any, sums: Any, total: Any, stakes: Any, showdowns: bool, folds: bool
+    nodes: Any, rows: Any, stride: int, own: Any, sums: Any, total: Any, stakes: Any, kinds: Any, wanted: Any
 ) -> None:
     """Each hand's values, into the LANES `rows` of `nodes`. `own` is (count, cards, reads); `stakes` is [2, LANES].
 
     W − S = W + (W + E) − (W + E + S), and the last is the total less the two cards' final sums. The same hand is taken
     away twice in both W + E and W + E + S, which matters only to a fold.
     """
-    count, cards, reads = own
+    (count, cards, reads), (showdowns, folds) = own, kinds
     showdown, fold = like(nodes, load(stakes, 0)), like(nodes, load(stakes, LANES))
     tile, terms = on_stack(nodes, LANES), at(sums, _CARD_TERMS * LANES)
     for card in range(52):
         _set(terms, card, (fold - showdown) * (0.5 * total - _slot(sums, _CARDS + card)))
     for first in range(0, count, LANES):
         for hand in range(first, min(first + LANES, count)):
+            _prefetch(wanted, hand)
             read = at(reads, hand * READS)
             value = _slot(terms, cards[2 * hand]) + _slot(terms, cards[2 * hand + 1])
             if folds:

@@ -31,6 +31,7 @@ SHAPES = {
 # How much noise evolution strategies put on each, relative to the config's. Play is most sensitive to the outputs.
 NOISE = dict.fromkeys(SHAPES, 3.0) | {"outputs": 1.0, "output_bias": 1.0, "first_strategy": 6.0}
 SIZE = sum(math.prod(shape) for shape in SHAPES.values())
+_EARLY = np.arange(LAST_CLOCK + 1.0).clip(min=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,16 @@ class LearnedRule:
 
         Iteration t weighs about t^γ, where γ is 4 for the untrained rule.
         """
-        t = np.arange(first, first + count, dtype=np.float64)
+        if first + count > len(_EARLY):
+            return self._averaging(np.arange(first, first + count, dtype=np.float64))
+        return self._early_averaging[0][first : first + count], self._early_averaging[1][first : first + count]
+
+    @cached_property
+    def _early_averaging(self) -> tuple[Floats, Floats]:
+        """Kept, since a small solve takes little longer than working this out."""
+        return self._averaging(_EARLY)
+
+    def _averaging(self, t: Floats) -> tuple[Floats, Floats]:
         level, slope = self.parts["averaging"].tolist()
         exponent = np.fmax(np.fmin(level - 1.5 * slope + slope / 2 * np.log(np.minimum(t, LAST_CLOCK)), 2), -2)
         power = 4 * np.exp(exponent)
