@@ -5,47 +5,51 @@ from dataclasses import replace
 
 import numpy as np
 
+from l2r.calls import call, called
 from l2r.errors import InputError
 from l2r.formats.games import load_game
 from l2r.games.sequence import CHANCE, Game
-from l2r.tasks.matrices import require_level
+from l2r.tasks.matrices import require_level, uniform_matrix
 from l2r.tasks.selfplay_games import SELF_PLAY, PerturbedGame, SelfPlayDistribution
-
-SMALL_LEDUC = ";".join(f"leduc(ranks={ranks},bet={bet})" for ranks in (3, 4, 5, 6) for bet in (1, 2, 3))
+from l2r.tasks.task import Distribution
 
 
 class TreeSelfPlay(SelfPlayDistribution):
-    """One of `games`, each as `l2r solve` takes it, with ";" between them. Repeat one to weigh it more.
+    """One of `games`, which are separated by ";" or by lines. Name a game twice to draw it twice as often.
 
-    Each draw perturbs the game as `PerturbedGame` does, at a strength between 0 and the options'. `noise` is a share
-    of the payoffs' spread.
+    Each is a name or a file, as `l2r solve` takes it, or "uniform_matrix(rows=N,columns=M)" for random matrices. A draw
+    perturbs its game as `PerturbedGame` does, by a uniform share of the two noises. `noise` is in units of the
+    payoffs' spread.
     """
 
     task_kind = replace(SELF_PLAY, recipe="tree_selfplay", games=32)
 
-    def __init__(self, games: str = SMALL_LEDUC, chance_noise: float = 0.3, noise: float = 0.0) -> None:
-        names = _listed(games) if isinstance(games, str) else []
-        if not names:
+    def __init__(self, games: str = "leduc(ranks=3)", chance_noise: float = 0.0, noise: float = 0.0) -> None:
+        # A ";" in brackets belongs to a game's options, as in Battleship's ship_sizes=[2;1].
+        names = [name.strip() for name in re.split(r"[;\n](?![^(]*\))", games)] if isinstance(games, str) else []
+        if not any(names):
             raise InputError(f'games must name at least one game, as in "kuhn_poker;leduc(ranks=4)", not {games!r}')
         self._chance_noise, self._noise = require_level("chance_noise", chance_noise), require_level("noise", noise)
-        loaded = {name: load_game(name) for name in dict.fromkeys(names)}
-        self._games = [loaded[name] for name in names]
-        for game in loaded.values():
-            self._perturbed(game, 1.0)  # refuses a noise that is too large
+        loaded = {name: _source(name) for name in dict.fromkeys(names) if name}
+        self._sources = [loaded[name] for name in names if name]
+        self._is_fixed = all(
+            isinstance(source, Game) and self._perturbed(source, 1.0).held_out_pool() for source in loaded.values()
+        )
 
-    def held_out_pool(self) -> list[Game] | None:
-        fixed = all(self._perturbed(game, 1.0).held_out_pool() for game in self._games)
-        return list(dict.fromkeys(self._games)) if fixed else None
+    def held_out_pool(self) -> list[Game | Distribution] | None:
+        return list(dict.fromkeys(self._sources)) if self._is_fixed else None
 
     def sample(self, rng: np.random.Generator) -> Game:
-        perturbed = self._perturbed(self._games[rng.integers(len(self._games))], rng.random())
-        return perturbed.game if perturbed.held_out_pool() else perturbed.sample(rng)
+        source = self._sources[rng.integers(len(self._sources))]
+        if isinstance(source, Distribution):
+            return load_game(source.sample(rng))
+        perturbed = self._perturbed(source, 1 - rng.random())
+        return source if perturbed.held_out_pool() else perturbed.sample(rng)
 
-    def _perturbed(self, game: Game, strength: float) -> PerturbedGame:
+    def _perturbed(self, game: Game, share: float) -> PerturbedGame:
         has_chance = CHANCE in game.nodes.player
-        return PerturbedGame(game, strength * self._chance_noise * has_chance, strength * self._noise * game.spread)
+        return PerturbedGame(game, share * self._chance_noise * has_chance, share * self._noise * game.spread)
 
 
-def _listed(games: str) -> list[str]:
-    """A ";" in brackets belongs to a game's options, as in Battleship's ship_sizes=[2;1]."""
-    return [name.strip() for name in re.split(r";(?![^(]*\))", games) if name.strip()]
+def _source(name: str) -> Game | Distribution:
+    return call(uniform_matrix, name) if called(name) == "uniform_matrix" else load_game(name)
