@@ -65,6 +65,9 @@ class Config:
     clip: float = _field(1.0, "The largest gradient norm.")
     pairs: int = _field(8, "Antithetic pairs of perturbations in evolution strategies.", (1, 1024))
     noise: float = _field(0.03, "The size of those perturbations.")
+    largest_difference: float = _field(
+        1.0, "For the rule network: a game whose pairs' losses differ by more (root mean square) is scaled down to it."
+    )
     validate_every: int = _field(100, "Epochs between validations.", (1, 10**8))
     validation_games: int = _field(256, "Held-out games in a validation.", (1, MAX_GAMES))
     game: dict[str, Any] = field(default_factory=dict)  # the distribution's own options

@@ -18,7 +18,6 @@ from l2r.training.trainer import Trainer
 
 _SIZES = [math.prod(shape) for shape in SHAPES.values()]
 _SCALES = np.repeat([NOISE[name] for name in SHAPES], _SIZES)  # [size]: each weight's own unit, for noise and steps
-_LARGEST_DIFFERENCE = 1.0  # between a pair's losses, so that one run which diverges does not drown the rest
 _WORST_SCORE = 1e30
 _BETAS = 0.9, 0.99
 
@@ -36,17 +35,24 @@ class RuleTrainer(Trainer):
         games = draw_whole(self.games, config.games, TRAINING, config.seed, self.epoch)
         rng = np.random.default_rng([config.seed, self.epoch])
         directions = rng.standard_normal((config.games, config.pairs, len(centre)))
-        owners = np.arange(config.games * config.pairs).reshape(config.games, -1) % self.group.size
-        gradient, total = np.zeros(len(centre)), 0.0
-        for game, horizon, pairs, owner in zip(games, horizons(config, rng), directions, owners, strict=True):
-            if len(own := pairs[owner == self.group.rank]):
-                vectors = centre + config.noise * _SCALES * np.concatenate([own, -own])
-                ahead, behind = losses(game, vectors, horizon, config.loss_points).reshape(2, -1)
-                gradient += (ahead - behind).clip(-_LARGEST_DIFFERENCE, _LARGEST_DIFFERENCE) @ own / (2 * config.pairs)
-                total += (ahead + behind).sum() / (2 * config.pairs)
+        is_own = np.arange(config.games * config.pairs).reshape(config.games, -1) % self.group.size == self.group.rank
+        table = np.zeros((config.games, 2, config.pairs))
+        for index, (game, horizon, own) in enumerate(zip(games, horizons(config, rng), is_own, strict=True)):
+            if own.any():
+                steps = config.noise * _SCALES * directions[index, own]
+                vectors = centre + np.concatenate([steps, -steps])
+                table[index][:, own] = losses(game, vectors, horizon, config.loss_points).reshape(2, -1)
+        table = self.group.total(torch.from_numpy(table)).numpy()
+
+        # Neither one run that diverges nor one sensitive game may drown the rest.
+        differences = (table[:, 0] - table[:, 1]).clip(-1, 1)
+        differences /= np.maximum(np.sqrt((differences**2).mean(1, keepdims=True)) / config.largest_difference, 1)
+        # Every process now knows the whole gradient. The main one reports it, so that no sum rounds differently.
+        share = self.group.is_main / (2 * config.pairs)
+        gradient = share * differences.ravel() @ directions.reshape(-1, len(centre))
         for weights, part in zip(self.weights, torch.from_numpy(gradient).split(_SIZES), strict=True):
             weights.grad = part.view_as(weights).to(weights)
-        return total
+        return share * table.sum()
 
     def _prepare_validation(self) -> None:
         self._held_out = draw_whole(self.games, self.config.validation_games, VALIDATION, self.config.seed)
