@@ -9,7 +9,7 @@ import numpy as np
 import torch
 
 import l2r
-from l2r.minimizers.cautious import TunedHedge
+from l2r.minimizers.cautious import cautious_hedge
 from l2r.tasks.rivers import SampledRivers
 from l2r.tasks.search import RiverTask
 from l2r.tasks.task import EVALUATION, draw
@@ -21,7 +21,7 @@ GAMES, STEPS, LONG = 16, 32, 8000
 def main() -> None:
     spots = draw(SampledRivers(), GAMES, EVALUATION, 0)
     task = RiverTask(spots)
-    roots = [strategy.double().numpy() for strategy, _ in unroll(TunedHedge(), task, STEPS)]
+    roots = [strategy.double().numpy() for strategy, _ in unroll(cautious_hedge(), task, STEPS)]
     weight = np.stack([spot.ranges[0] for spot in spots])[..., None] * roots[-1]  # [games, hands, actions]
     truth = np.stack(l2r.ValueFunction(spots, LONG, warm=False)(roots[-1]))
 

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from l2r.api.batch import solve_many as solve_many
     from l2r.api.context import context as context
+    from l2r.api.evaluate import EvaluationStatus as EvaluationStatus
+    from l2r.api.evaluate import evaluate as evaluate
     from l2r.api.exploit import exploit as exploit
     from l2r.api.postflop import postflop as postflop
     from l2r.api.postflop import river as river
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
     from l2r.api.train import train as train
     from l2r.errors import InputError as InputError
     from l2r.errors import InputWarning as InputWarning
+    from l2r.evaluation.results import Evaluation as Evaluation
+    from l2r.evaluation.verdict import Verdict as Verdict
     from l2r.formats.games import load_game as load_game
     from l2r.games.sequence import Game as Game
     from l2r.games.sequence import Treeplex as Treeplex
@@ -36,6 +40,7 @@ if TYPE_CHECKING:
     from l2r.solvers.solution import Solution as Solution
     from l2r.solvers.tree_solution import GameSolution as GameSolution
     from l2r.tasks.conformance import check as check
+    from l2r.tasks.curves import Curve as Curve
     from l2r.tasks.task import Distribution as Distribution
     from l2r.tasks.task import Task as Task
     from l2r.tasks.task import TaskKind as TaskKind
@@ -44,7 +49,10 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that the command line starts at once and classical solves never load torch.
 _HOMES = {
+    "Curve": "l2r.tasks.curves",
     "Distribution": "l2r.tasks.task",
+    "Evaluation": "l2r.evaluation.results",
+    "EvaluationStatus": "l2r.api.evaluate",
     "Exploit": "l2r.solvers.exploitation",
     "Game": "l2r.games.sequence",
     "GameSolution": "l2r.solvers.tree_solution",
@@ -65,8 +73,10 @@ _HOMES = {
     "TrainingStatus": "l2r.training.trainer",
     "Treeplex": "l2r.games.sequence",
     "ValueFunction": "l2r.poker.value_function",
+    "Verdict": "l2r.evaluation.verdict",
     "check": "l2r.tasks.conformance",
     "context": "l2r.api.context",
+    "evaluate": "l2r.api.evaluate",
     "exploit": "l2r.api.exploit",
     "load": "l2r.training.checkpoint",
     "load_game": "l2r.formats.games",

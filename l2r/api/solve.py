@@ -106,7 +106,7 @@ def _solve_river(spot: Spot, chosen: Any, iterations: int, target: float | None,
     if chosen is LP or isinstance(chosen, Regression):
         raise InputError("lp and rcfr do not solve river spots; use dcfr+ with a target")
     if isinstance(chosen, Descent):
-        from l2r.minimizers.convex import GradientDescent
+        from l2r.minimizers.convex import gradient_descent
 
-        chosen = GradientDescent(chosen)
+        chosen = gradient_descent(chosen)
     return solve_spot(spot, chosen, iterations, target, progress)

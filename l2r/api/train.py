@@ -19,7 +19,7 @@ from l2r.tasks.distributions import Source
 from l2r.training import plan
 from l2r.training.agreement import require_same_games, require_same_settings
 from l2r.training.checkpoint import NetworkFactory, read_checkpoint
-from l2r.training.processes import ProcessGroup, local_device, process_group
+from l2r.training.processes import ProcessGroup, local_device, one_thread, process_group
 from l2r.training.run import opened_run
 from l2r.training.trainer import Trainer, TrainingStatus
 from l2r.user_code import reporting
@@ -63,7 +63,7 @@ def train(
     flags = {key: value for key, value in given.items() if value is not None}
     where = _usable_device(device)
 
-    with _one_thread(), ExitStack() as held:
+    with one_thread(), torch.enable_grad(), ExitStack() as held:
         request = _request(flags, Path(config) if config else None, group)
         start, run = None, None
         if group.is_main:
@@ -124,18 +124,6 @@ def _usable_device(name: str | torch.device) -> torch.device:
     except (RuntimeError, AssertionError, ImportError, TypeError):
         raise InputError(f"torch cannot use the device {str(name)!r} here; try --device cpu") from None
     return device
-
-
-@contextmanager
-def _one_thread() -> Iterator[None]:
-    """The tensors are small, and results should not depend on the number of cores."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        with torch.enable_grad():
-            yield
-    finally:
-        torch.set_num_threads(threads)
 
 
 @contextmanager

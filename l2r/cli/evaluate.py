@@ -1,30 +1,38 @@
 """`l2r evaluate`."""
 
-import itertools
 import json
+from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from l2r.storage import BEST, LATEST, find_checkpoint, newest_run, short_name
-from l2r.training.config import merge, parse_game_options, shipped_settings
+from l2r.training.config import parse_game_options
+from l2r.user_code import is_code
+
+if TYPE_CHECKING:
+    from l2r.api.evaluate import EvaluationStatus
+
+_BAR_LENGTH = 100
 
 
 @dataclass(frozen=True)
 class Options:
-    """Compare a learned minimizer with the classical ones, on games that it never trained on.
+    """Compare learned minimizers with classical and tuned ones, on games that they never trained on.
 
-    Example: l2r evaluate --ckpt rps_sampled-nprm
+    Example: l2r evaluate --ckpt rps_sampled-nprm rps_sampled-noa
     """
 
-    ckpt: str = ""
-    """A shipped checkpoint's name, a checkpoint file or a run folder. With no value, the newest run."""
+    ckpt: tuple[str, ...] = ()
+    """Shipped checkpoints' names, checkpoint files or run folders. With no value, the newest run."""
     dist: str | None = None
-    """The games to play. If left out: the checkpoint's own distribution, then games unlike it."""
+    """The games to play. If left out: the first checkpoint's own distribution, then games unlike it."""
     game: tuple[str, ...] = ()
     """The distribution's own options, as KEY=VALUE."""
     baselines: tuple[str, ...] = ()
-    """Algorithms to compare with; also tuned-hedge, always-check and untrained. If left out, the classical family."""
+    """Algorithms, checkpoints or module:factory to compare with; also untrained, always-check, tuned-ogd, tuned-hedge,
+    tuned-optimistic-ogd and tuned-optimistic-hedge. If left out: the classical family, the tuned ones and untrained."""
     games: int | None = None
     """How many games: 256 matrices, 64 sequential games or 32 river spots if left out."""
     horizon: int | None = None
@@ -35,74 +43,93 @@ class Options:
     """The folder for the plots, CSV and JSON. If left out, evaluation/ in the run, or else evaluations/<checkpoint>."""
     json: bool = False
     """Print one JSON object, and nothing else."""
+    network: str | None = None
+    """Your own network as module:Class, for a checkpoint that was trained with it."""
 
 
 def complete_flags(flags: list[str]) -> list[str]:
-    """A bare --ckpt is the same as none."""
-    pairs = itertools.zip_longest(flags, flags[1:], fillvalue="--")
-    return [flag for flag, following in pairs if not (flag == "--ckpt" and following.startswith("-"))]
+    """A repeated --ckpt or --baselines adds to the earlier one."""
+    groups: dict[object, list[str]] = {None: []}
+    current = groups[None]
+    for index, word in enumerate(flags):
+        flag, equals, value = word.partition("=")
+        if flag in ("--ckpt", "--baselines"):
+            current = groups.setdefault(flag, [flag])
+            current += [value] * bool(equals)
+        elif word.startswith("--"):
+            current = groups[index] = [word]
+        else:
+            current.append(word)
+    return [word for group in groups.values() for word in group]
 
 
 def run(options: Options) -> None:
-    path = find_checkpoint(options.ckpt or newest_run())
+    names = [name for name in options.ckpt if name] or [str(newest_run())]
+    paths = [
+        Path(short_name(name)) if is_code(name) and not Path(name).exists() else find_checkpoint(name) for name in names
+    ]
+    game = parse_game_options(options.game)
 
-    import torch
+    from l2r.api.evaluate import evaluate
+    from l2r.report.terminal import console, printable
 
-    from l2r.evaluation.plots import save_plots
-    from l2r.evaluation.tables import print_evaluation, save_tables, summary
-    from l2r.files import require_writable
-    from l2r.report.terminal import console, printable, progress_bar
-    from l2r.tasks.distributions import reporting
-
-    torch.set_num_threads(1)  # the tensors are small, and a clock is running
-    contests, folder = _contests(path, options), options.out or _default_folder(path, options.dist)
-    require_writable(folder)
-    evaluations = []
-    for contest, role in contests:
-        with reporting(contest.name), progress_bar(contest.name, contest.ticks) as show:
-            evaluations.append(contest.run(lambda done=itertools.count(1): show(next(done), "")))  # noqa: B008
-        save_tables(evaluations, folder)  # as it goes, so that a Ctrl-C keeps what is finished
-        save_plots(evaluations[-1], folder)
-        if not options.json:
-            print_evaluation(evaluations[-1], role)
-    if options.json:
-        print(json.dumps(summary(evaluations), allow_nan=False))
+    folder = options.out or _default_folder(paths, options.dist)
+    with ExitStack() as bars:
+        evaluation = evaluate(
+            names,
+            options.dist,
+            game=game,
+            baselines=[word for listed in options.baselines for word in _split(listed)] or None,
+            games=options.games,
+            horizon=options.horizon,
+            seed=options.seed,
+            network=options.network,
+            progress=_Report(folder, bars, quiet=options.json).show,
+        )
     notes = console(stderr=options.json)
     notes.print("\nIntervals are 95%, and times are for all the games at once.")
-    notes.print(f"Plots, CSV and JSON are in {printable(str(folder))}", soft_wrap=True)
+    notes.print(f"Plots, CSV and JSON are in {printable(str(folder))}\n", soft_wrap=True)
+    for line in str(evaluation).splitlines():
+        notes.print(printable(line), soft_wrap=True)
+    if options.json:
+        print(json.dumps(evaluation.to_dict(), allow_nan=False))
 
 
-def _contests(path: Path, options: Options) -> list[tuple[Any, str]]:
-    from l2r.evaluation.comparison import Contest, strangers
-    from l2r.tasks.conformance import check_distribution
-    from l2r.tasks.distributions import distribution, is_code, reporting
-    from l2r.training.checkpoint import read_checkpoint
-
-    checkpoint = read_checkpoint(path)
-    name, own = options.dist or checkpoint.config.dist, checkpoint.config.dist
-    usual = {"game": checkpoint.config.game} if name == own else shipped_settings(name)
-    game = merge(usual, {"game": parse_game_options(options.game)})["game"]
-    baselines = [
-        word for listed in options.baselines for word in (listed.split(",") if "(" not in listed else [listed]) if word
-    ]
-
-    def contest(name: str, game: dict[str, Any]) -> Contest:
-        games = distribution(name, game, trusted=name == options.dist)
-        with reporting(name):
-            if is_code(name):
-                check_distribution(games, name)
-            return Contest(checkpoint, name, games, options.games, options.horizon, options.seed, baselines)
-
-    first = contest(name, game)
-    unlike = {} if options.dist else strangers(checkpoint, first.tasks[0])
-    roles = {"leduc_poker": "the centre of the distribution"} if own == "leduc_selfplay" else {}
-    roles[own] = "in distribution"
-    contests = [first, *(contest(*stranger) for stranger in unlike.items())]
-    return [(each, roles.get(each.name, "out of distribution")) for each in contests]
+def _split(listed: str) -> list[str]:
+    """Names may be parted by commas, unless they have options or are a path."""
+    return [listed] if "(" in listed or Path(listed).exists() else [word for word in listed.split(",") if word]
 
 
-def _default_folder(checkpoint: Path, dist: str | None) -> Path:
+class _Report:
+    """A progress bar for each distribution. Its results are saved and shown at once, so that a Ctrl-C keeps them."""
+
+    def __init__(self, folder: Path, bars: ExitStack, quiet: bool) -> None:
+        self._folder, self._bars, self._quiet = folder, bars, quiet
+        self._bar: Callable[[int, str], None] | None = None
+
+    def show(self, status: "EvaluationStatus") -> None:
+        from l2r.evaluation.plots import save_plots
+        from l2r.evaluation.tables import print_tables
+        from l2r.files import require_writable
+        from l2r.report.terminal import progress_bar
+
+        if not self._bar:
+            require_writable(self._folder)
+            self._bar = self._bars.enter_context(progress_bar(status.dist, _BAR_LENGTH))
+        self._bar(int(_BAR_LENGTH * status.share_done), "")
+        if status.so_far:
+            self._bars.close()
+            self._bar, latest = None, (status.so_far, *status.so_far.out_of_distribution)[-1]
+            for name in ("results.json", "results.csv"):
+                status.so_far.save(self._folder / name)
+            save_plots(latest, self._folder)
+            if not self._quiet:
+                print_tables(latest)
+
+
+def _default_folder(checkpoints: list[Path], dist: str | None) -> Path:
     suffix = f"-{short_name(dist)}" if dist else ""
-    if checkpoint.name in (BEST, LATEST):
-        return checkpoint.parent / f"evaluation{suffix}"
-    return Path("evaluations") / f"{checkpoint.stem}{suffix}"
+    if len(checkpoints) == 1 and checkpoints[0].name in (BEST, LATEST):
+        return checkpoints[0].parent / f"evaluation{suffix}"
+    names = (path.parent.name if path.name in (BEST, LATEST) else path.stem for path in checkpoints)
+    return Path("evaluations") / f"{'+'.join(names)[:120]}{suffix}"

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from l2r.evaluation.comparison import Evaluation
+from l2r.evaluation.results import Evaluation
 from l2r.report.figures import literal, new_figure, save_figure
 from l2r.storage import short_name
 
@@ -28,16 +28,17 @@ def convergence_figure(evaluation: Evaluation, by_time: bool) -> Figure:
     for axes, (averaging, curves) in zip(panels, highlights.items(), strict=True):
         for curve in curves:
             along, mean = curve.seconds if by_time else curve.steps, curve.mean.clip(min=floor)
-            width, colour = 2.4 if curve is curves[0] else 1.3, colours[curve.algo]
-            axes.loglog(along, mean, label=literal(curve.algo), color=colour, linewidth=width)
+            width, colour = 2.4 if curve.algo in evaluation.subjects else 1.3, colours[curve.algo]
+            style = "--" if curve.algo in evaluation.untrained.values() else "-"
+            axes.loglog(along, mean, style, label=literal(curve.algo), color=colour, linewidth=width)
             axes.fill_between(
                 along, np.maximum(mean - curve.ci95, mean / 10), mean + curve.ci95, color=colour, alpha=0.2, linewidth=0
             )
-        if not by_time:
-            axes.axvline(evaluation.trained_steps, color="grey", linestyle=":", label="training horizon")
+        for index, step in enumerate(() if by_time else evaluation.judged_steps[:-1]):
+            axes.axvline(step, color="grey", linestyle=":", label=None if index else "training horizon")
         axes.set(title=f"{averaging} average", xlabel="seconds, for all the games" if by_time else "steps")
         axes.grid(alpha=0.25)
-        axes.legend(frameon=False)
+        axes.legend(frameon=False, fontsize="small", loc="lower left")
     panels[0].set_ylabel(f"exploitability ({literal(evaluation.unit)})")
     figure.suptitle(f"{literal(evaluation.dist)}: mean of {evaluation.games:,}, with 95% intervals")
     return figure
@@ -45,6 +46,7 @@ def convergence_figure(evaluation: Evaluation, by_time: bool) -> Figure:
 
 def simplex_figure(evaluation: Evaluation) -> Figure:
     curves, colours = next(iter(evaluation.highlights().values())), _colours(evaluation)
+    curves = [curve for curve in curves if curve.algo not in evaluation.untrained.values()]
     figure = new_figure(3.2 * len(curves), 3.5)
     for axes, curve in zip(figure.subplots(1, len(curves), squeeze=False)[0], curves, strict=True):
         played = curve.path @ _CORNERS

@@ -21,7 +21,7 @@ def minimizer(name: str, *, horizon: int = 1000, **options: Any) -> "Minimizer":
     "ogd" takes `step`. "external", "internal" and "swap" take `power` or `temperature`, and `estimator`. Numbers
     can be part of the name, as in "swap(temperature=0.5)".
     """
-    from l2r.minimizers.convex import GradientDescent
+    from l2r.minimizers.convex import gradient_descent
     from l2r.minimizers.matching import Matching
     from l2r.minimizers.phi import PhiMatching
 
@@ -32,6 +32,11 @@ def minimizer(name: str, *, horizon: int = 1000, **options: Any) -> "Minimizer":
     def phi(power: float | None = None, temperature: float | None = None, estimator: Callable | None = None) -> Any:
         return PhiMatching(kind, Link(power, temperature), estimator)
 
+    def planned(horizon: int = horizon) -> "Minimizer":
+        return Matching(classical.rule(kind), require_count("horizon", horizon, 10**12))
+
     if kind == "ogd":
-        return GradientDescent(call(Descent, name, **options))
+        return gradient_descent(call(Descent, name, **options))
+    if kind == "hs-dcfr":
+        return call(planned, name, **options)
     return call(phi if kind in PHI_NAMES else lambda: Matching(classical.rule(kind), horizon), name, **options)

@@ -1,36 +1,20 @@
 """Baselines for the river's root, where actions run from check up to the largest bet and the pot is 2."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
 
 import torch
 from torch import Tensor
 
-from l2r.minimizers.base import Minimizer, check_legal, legal_reward
-from l2r.networks.river import cautious_logits
-from l2r.simplex import instant_regret, masked_softmax
+from l2r.minimizers.base import Minimizer, accepts_numpy
+from l2r.minimizers.convex import MirrorDescent, StepSize
 
 
-@dataclass(frozen=True)
-class LogitState:
-    legal: Tensor  # bool [..., actions]
-    logits: Tensor  # [..., actions]
+def cautious_hedge() -> Minimizer:
+    """Hedge from a cautious start, with a step that suits river_sampled. An evaluation tunes the step afresh."""
+    return MirrorDescent((StepSize(2.0, decay=0),), hedge=True, cautious=True)
 
 
-class TunedHedge:
-    """The strongest simple baseline: Hedge from a cautious start, on squashed regrets. It has no guarantee."""
-
-    def init(self, legal: Tensor, context: Tensor | None = None) -> LogitState:
-        check_legal(legal)
-        return LogitState(legal, cautious_logits(legal.shape[-1]).expand(legal.shape))
-
-    def strategy(self, state: LogitState) -> Tensor:
-        return masked_softmax(state.logits, state.legal)
-
-    def observe(self, state: LogitState, reward: Tensor) -> LogitState:
-        instant = instant_regret(self.strategy(state), legal_reward(reward, state.legal), state.legal)
-        return replace(state, logits=state.logits + 2 * 0.3 * (instant / 0.3).asinh())
-
-
+@accepts_numpy
 class AlwaysCheck:
     """Learns nothing. It shows how much of a result is only caution."""
 
@@ -44,4 +28,4 @@ class AlwaysCheck:
         return state
 
 
-BASELINES: dict[str, type[Minimizer]] = {"tuned-hedge": TunedHedge, "always-check": AlwaysCheck}
+BASELINES: dict[str, Callable[[], Minimizer]] = {"tuned-hedge": cautious_hedge, "always-check": AlwaysCheck}

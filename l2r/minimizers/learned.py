@@ -69,7 +69,9 @@ class NOA(nn.Module):
     def _consult(self, state: LearnedState, reward: Tensor) -> tuple[Tensor, LearnedState]:
         """The network's output ([..., actions]), and the state with its next memory."""
         placement = self.network.placement
-        reward, regret, strategy = (moved(tensor.detach(), placement) for tensor in (reward, state.regret, state.strategy))
+        reward, regret, strategy = (
+            moved(tensor.detach(), placement) for tensor in (reward, state.regret, state.strategy)
+        )
         seen = Observation(state.legal.to(placement.device), reward, regret, strategy, state.steps)
         output, memory = self.network(seen, state.memory)
         return moved(output, state.regret), replace(state, memory=memory)

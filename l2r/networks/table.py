@@ -22,6 +22,9 @@ class Entry(NamedTuple):
 NETWORKS = {
     "lstm": Entry("l2r.networks.lstm:LSTM", "the paper's LSTM", _ANY),
     "guided": Entry("l2r.networks.lstm:GuidedLSTM", "the LSTM, with RM and Hedge to fall back on", _ANY),
+    "recall": Entry(
+        "l2r.networks.recall:RecallNetwork", "recognizes a matrix game, and steers the average", (ONE_DECISION,)
+    ),
     "river": Entry(
         "l2r.networks.river:RiverNetwork", "one small network for all hands at a river's root", (RIVER_ROOT,)
     ),

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from l2r.compiled.jit import kernel
 from l2r.errors import InputError
 from l2r.games.sequence import Floats, Game
 from l2r.minimizers.regression import Regression
 from l2r.solvers import tree_passes
-from l2r.solvers.compiled import kernel
 
 Model = Callable[[Floats], Floats]  # takes each iteration's regrets, and estimates their sum so far
 

@@ -7,7 +7,7 @@ from l2r.arrays import Floats
 from l2r.errors import InputError
 from l2r.minimizers.base import Minimizer
 from l2r.minimizers.classical import Rule
-from l2r.minimizers.convex import GradientDescent
+from l2r.minimizers.convex import MirrorDescent, gradient_descent
 from l2r.minimizers.matching import Matching
 from l2r.minimizers.options import Descent, usual_averaging
 from l2r.minimizers.phi import PhiMatching
@@ -18,11 +18,11 @@ class TorchLearner:
     def __init__(self, algorithm: Rule | Descent | Minimizer, legal: np.ndarray, context: Floats | None) -> None:
         minimizer: Minimizer
         if isinstance(algorithm, Rule | Descent):
-            minimizer = Matching(algorithm) if isinstance(algorithm, Rule) else GradientDescent(algorithm)
+            minimizer = Matching(algorithm) if isinstance(algorithm, Rule) else gradient_descent(algorithm)
         else:
             minimizer = algorithm
         # The classical ones follow the reward's precision. A network may take only that of its weights.
-        exact = isinstance(minimizer, Matching | GradientDescent | PhiMatching)
+        exact = isinstance(minimizer, Matching | MirrorDescent | PhiMatching)
         self._dtype = torch.float64 if exact else torch.get_default_dtype()
         self._minimizer, self._legal = minimizer, legal
         features = None if context is None else torch.tensor(context, dtype=self._dtype)

@@ -107,6 +107,33 @@ def check_network(minimizer: Any, task: Task, name: str, needs_gradient: bool) -
 
 
 @torch.no_grad()
+def check_play(minimizer: Minimizer, task: Task, name: str) -> None:
+    """Plays two steps, and names any strategy that is not one."""
+    list(unroll(_Checked(minimizer, name), task, 2))
+
+
+class _Checked:
+    def __init__(self, minimizer: Minimizer, name: str) -> None:
+        self._minimizer, self._name = minimizer, name
+
+    def __getattr__(self, attribute: str) -> Any:
+        return getattr(self._minimizer, attribute)
+
+    def init(self, legal: Tensor, context: Tensor | None = None) -> Any:
+        return legal, self._minimizer.init(legal, context)
+
+    def strategy(self, state: Any) -> Tensor:
+        strategy = self._minimizer.strategy(state[1])
+        try:
+            return _valid_strategy(strategy, state[0])
+        except InputError as error:
+            raise InputError(f"the minimizer {self._name} is faulty: {error}") from None
+
+    def observe(self, state: Any, reward: Tensor) -> Any:
+        return state[0], self._minimizer.observe(state[1], reward)
+
+
+@torch.no_grad()
 def _check_minimizer(minimizer: Minimizer, actions: int, features: int) -> None:
     generator = torch.Generator().manual_seed(0)
     legal = torch.rand(4, 2, actions, generator=generator) < 0.7

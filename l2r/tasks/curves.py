@@ -2,21 +2,26 @@
 
 import math
 import time
+from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import torch
-from numpy.typing import NDArray
 from scipy.special import stdtrit
+from torch import Tensor
 
+from l2r.arrays import Floats
 from l2r.errors import InputError
 from l2r.minimizers.base import Minimizer
+from l2r.minimizers.classical import RULES
+from l2r.minimizers.matching import Matching
 from l2r.tasks.task import Task
 from l2r.tasks.unroll import Average, unroll
 
-Floats = NDArray[np.float64]
+Plan = Mapping[tuple[str, int], Minimizer]  # who plays, for each averaging and each number of steps
 _PATH_STEPS = 64
+_ROUNDING = 4 * 2.0**-23  # of a reward's size
 
 
 @dataclass(frozen=True)
@@ -28,12 +33,23 @@ class Played:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
+    """One algorithm's exploitability under one averaging, at each of the scored steps."""
+
     algo: str
     averaging: str
     steps: list[int]
     seconds: Floats  # [steps]
     by_game: Floats  # [steps, games]
-    path: Floats
+    path: Floats  # as in `Played`
+    resolution: float = 0.0  # a mean at or below this is rounding noise
+    step_sizes: list[str] | None = None  # a tuned baseline's, at each of the steps
+
+    def at(self, step: int) -> float:
+        return float(self.by_game[self.steps.index(step)].mean())
+
+    def up_to(self, step: int) -> "Curve":
+        stop = self.steps.index(step) + 1
+        return replace(self, steps=self.steps[:stop], seconds=self.seconds[:stop], by_game=self.by_game[:stop])
 
     @property
     def mean(self) -> Floats:
@@ -59,15 +75,19 @@ class Curve:
         return math.ceil(steps), seconds
 
     def ratio_to(self, other: "Curve", step: int) -> tuple[float, float, float] | None:
-        """How many times less exploitable this is than `other`, and a 95% interval from resampling the games."""
+        """How many times less exploitable this is than `other`, and a 95% interval from resampling the games.
+
+        None if either is exact as far as the scores can tell, since a ratio to rounding noise means nothing.
+        """
+        if min(self.at(step), other.at(step)) <= max(self.resolution, other.resolution):
+            return None
         own, theirs = (curve.by_game[curve.steps.index(step)] for curve in (self, other))
         rng = np.random.default_rng(0)
         picks = (rng.integers(len(own), size=len(own)) for _ in range(2000))
         sums = np.array([(own[pick].sum(), theirs[pick].sum()) for pick in picks])
-        if not sums[:, 0].all():
-            return None
+        sums = sums.clip(min=len(own) * max(self.resolution, other.resolution, 1e-300))
         low, high = np.quantile(sums[:, 1] / sums[:, 0], [0.025, 0.975])
-        return theirs.sum() / own.sum(), low, high
+        return float(theirs.sum() / own.sum()), float(low), float(high)
 
 
 def scored_steps(horizon: int, ratio: float, *also: int) -> list[int]:
@@ -77,8 +97,15 @@ def scored_steps(horizon: int, ratio: float, *also: int) -> list[int]:
 
 @torch.no_grad()
 def play(
-    minimizer: Minimizer, task: Task, steps: Sequence[int], averagings: Sequence[str], tick: Callable[[], object] = bool
+    minimizer: Minimizer,
+    task: Task,
+    steps: Sequence[int],
+    averagings: Sequence[str],
+    tick: Callable[[], object] = bool,
+    score: Callable[[Tensor], Tensor] | None = None,
 ) -> Played:
+    """Scores each average strategy at each of the `steps`, by its exploitability unless `score` is given."""
+    score = score or task.exploitability
     averages = [Average(averaging, minimizer) for averaging in averagings]
     scores: list[list[Floats]] = []
     seconds, path, elapsed, start = [], [], 0.0, time.perf_counter()
@@ -89,29 +116,60 @@ def play(
         if step <= _PATH_STEPS and strategy.dim() == 2:
             path.append(strategy[0].numpy())
         if step == steps[len(scores)]:
-            scores.append([task.exploitability(average.mean).numpy() for average in averages])
+            scores.append([score(average.mean).numpy() for average in averages])
             seconds.append(elapsed)
         tick()
         start = time.perf_counter()
     return Played(np.array(scores, np.float64).swapaxes(0, 1), np.array(seconds), np.array(path))
 
 
-def compare(
-    minimizers: Mapping[str, Minimizer],
+@torch.no_grad()
+def first_rewards(task: Task) -> Tensor:
+    """What uniform play meets, which shows the rewards' size: [games, ..., actions], zero on illegal actions."""
+    return next(unroll(Matching(RULES["rm"]), task, 1))[1].where(task.legal, 0.0)
+
+
+def resolution_of(tasks: Sequence[Task]) -> float:
+    """The least mean exploitability that is more than the scoring's error, or the rounding of float32 strategies."""
+    sizes = torch.cat([first_rewards(task).flatten(1).abs().amax(1) for task in tasks])
+    return max(_ROUNDING * sizes.mean().item(), *(task.resolution for task in tasks))
+
+
+def curves_of(
+    name: str,
+    plan: Plan,
     tasks: Sequence[Task],
     steps: list[int],
     averagings: Sequence[str],
     tick: Callable[[], object] = bool,
 ) -> list[Curve]:
-    """`tick` is called after every step of every minimizer on every task."""
-    curves = []
-    for name, minimizer in minimizers.items():
+    """A curve for each averaging. Each point is from the minimizer that is planned for it.
+
+    `tick` is called after every step on every task.
+    """
+    players = [[planned_player(plan, way, step) for step in steps] for way in averagings]
+    games = sum(len(task.legal) for task in tasks)
+    scores, seconds = np.empty((len(averagings), len(steps), games)), np.empty((len(averagings), len(steps)))
+    paths = {}
+    for minimizer in {id(each): each for row in players for each in row}.values():
+        own = np.array([[each is minimizer for each in row] for row in players])  # [averagings, steps]
+        columns = np.flatnonzero(own.any(0))
         with torch.no_grad():
             next(unroll(minimizer, tasks[0], 1))  # loads kernels and warms caches before the clock starts
-        runs = [play(minimizer, task, steps, averagings, tick) for task in tasks]
-        scores = np.concatenate([run.exploitability for run in runs], -1)
-        if not np.isfinite(scores).all():
-            raise InputError(f"{name} reached an exploitability that is not finite; check the games' scale")
-        seconds = np.sum([run.seconds for run in runs], 0)
-        curves += [Curve(name, way, steps, seconds, scores[row], runs[0].path) for row, way in enumerate(averagings)]
-    return curves
+        runs = [play(minimizer, task, [steps[column] for column in columns], averagings, tick) for task in tasks]
+        scores[own] = np.concatenate([run.exploitability for run in runs], -1)[own[:, columns]]
+        seconds[own] = np.tile(sum(run.seconds for run in runs), (len(averagings), 1))[own[:, columns]]
+        paths[id(minimizer)] = runs[0].path
+    if not np.isfinite(scores).all():
+        raise InputError(f"{name} reached an exploitability that is not finite; check its strategies, and the games")
+    path = paths[id(players[0][min(bisect_left(steps, _PATH_STEPS), len(steps) - 1)])]
+    return [Curve(name, way, steps, seconds[row], scores[row], path) for row, way in enumerate(averagings)]
+
+
+def planned_player(plan: Plan, averaging: str, step: int) -> Minimizer:
+    """The one for the shortest planned run that reaches `step`."""
+    return plan[averaging, min(planned for _, planned in plan if planned >= step)]
+
+
+def fixed_plan(minimizer: Minimizer, horizon: int, averagings: Sequence[str]) -> Plan:
+    return {(averaging, horizon): minimizer for averaging in averagings}

@@ -1,4 +1,4 @@
-"""A folder of game files as a distribution, split into training and held-out games."""
+"""A folder of game files as a distribution, split into training and held-out games. `splits` divides the latter."""
 
 import hashlib
 from collections.abc import Hashable, Sequence
@@ -27,6 +27,9 @@ class _Split(Distribution):
 
     def held_out_pool(self) -> Sequence[Any]:
         return self._held_out
+
+    def training_pool(self) -> Sequence[Any]:
+        return self._training
 
 
 class _Matrices(_Split):

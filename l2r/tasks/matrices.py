@@ -15,8 +15,8 @@ MAX_ACTIONS = 1000
 class NoisyMatrix(Distribution):
     """`centre`, with each payoff moved uniformly by up to its `reach`. Both are [rows, columns].
 
-    A share of the training games, and none of the held-out ones, are `strays`: normal payoffs at a random scale.
-    They teach a network to notice an unfamiliar game, and to play it well.
+    A share of the training games, and none of the held-out ones, are unrelated matrices of normal payoffs at a
+    random scale. They teach a network to notice an unfamiliar game, and to play it well. That share is `strays`.
     """
 
     centre: Floats
@@ -29,6 +29,9 @@ class NoisyMatrix(Distribution):
 
     def held_out_pool(self) -> list[Floats] | None:
         return None if self.reach.any() else [self.centre]
+
+    def training_pool(self) -> list[Floats] | None:
+        return self.held_out_pool()
 
     def sample(self, rng: np.random.Generator) -> Floats:
         if rng.random() >= self.strays:

@@ -15,14 +15,14 @@ from l2r.poker.ranges import parse_range
 from l2r.poker.spot import Spot, build_spot
 from l2r.poker.value_function import MAX_VALUE_ITERATIONS
 from l2r.tasks.search import SCORING_GAP, VALUE_ITERATIONS, RiverTask
-from l2r.tasks.task import Distribution, TaskKind
+from l2r.tasks.task import TUNED, Distribution, TaskKind
 
 HANDS = 1081
 RIVER_ROOT = TaskKind(
     name=table.RIVER_ROOT,
     recipe="river_sampled",
     averagings=("uniform", "quadratic"),
-    baselines=("rm", "prm", "rm+", "prm+", "always-check", "tuned-hedge"),
+    baselines=("rm", "prm", "rm+", "prm+", "always-check", *TUNED),
     games=32,
     horizon=256,
     score_ratio=4.0,
@@ -92,6 +92,9 @@ class FixedRiver(SampledRivers):
 
     def held_out_pool(self) -> list[Spot]:
         return [self.held_out(np.random.default_rng())]
+
+    def training_pool(self) -> list[Spot]:
+        return self.held_out_pool()
 
     def held_out(self, rng: np.random.Generator) -> Spot:
         return super().held_out(np.random.default_rng(require_count("deal", self.deal, 2**63, least=0)))

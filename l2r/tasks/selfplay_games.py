@@ -63,6 +63,9 @@ class PerturbedGame(SelfPlayDistribution):
     def held_out_pool(self) -> list[Game] | None:
         return None if self.chance_noise or self.noise else [self.game]
 
+    def training_pool(self) -> list[Game] | None:
+        return self.held_out_pool()
+
     def sample(self, rng: np.random.Generator) -> Game:
         nodes = self.game.nodes
         dealt = 1 + np.flatnonzero(nodes.player[nodes.parent[1:]] == CHANCE)
@@ -82,6 +85,9 @@ class SelfPlay(SelfPlayDistribution):
 
     def held_out_pool(self) -> Sequence[Any] | None:
         return self._games.held_out_pool()
+
+    def training_pool(self) -> Sequence[Any] | None:
+        return self._games.training_pool()
 
     def sample(self, rng: np.random.Generator) -> Any:
         return self._games.sample(rng)

@@ -14,6 +14,8 @@ from l2r.minimizers.base import Minimizer, instant_regret
 from l2r.minimizers.classical import RULES
 from l2r.networks import table
 
+TUNED = ("tuned-ogd", "tuned-optimistic-ogd", "tuned-hedge", "tuned-optimistic-hedge")  # see tasks/baselines.py
+
 
 @dataclass(frozen=True)
 class TaskKind:
@@ -22,7 +24,7 @@ class TaskKind:
     name: str  # a checkpoint plays only the kind that it was trained for
     recipe: str = "rps_sampled"  # the shipped config that fills the gaps in a user's own
     averagings: tuple[str, ...] = ("uniform", "linear")  # validation uses the first
-    baselines: tuple[str, ...] = tuple(RULES)
+    baselines: tuple[str, ...] = (*RULES, *TUNED)
     games: int = 256  # in an evaluation
     horizon: int = 4096  # of an evaluation
     score_ratio: float = 2**0.25  # between the steps at which the average is scored
@@ -95,6 +97,10 @@ class Distribution:
         """All the held-out games, if they are finitely many. Repeating them would fake a narrow interval."""
         return None
 
+    def training_pool(self) -> Sequence[Any] | None:
+        """All the training games, if they are finitely many. Without it, they are found by drawing them again."""
+        return None
+
     def batch_key(self, game: Any) -> Hashable:
         """Games with equal keys are played together, in one task."""
         return None
@@ -109,7 +115,7 @@ TRAINING, VALIDATION, EVALUATION = range(3)
 
 
 def draw(distribution: Distribution, count: int, purpose: int, *seeds: int) -> list[Any]:
-    """Each purpose has random streams of its own, so no seed can make evaluation meet a training game."""
+    """Each purpose has random streams of its own. Where games can repeat, `splits` keeps the purposes apart."""
     rng = np.random.default_rng(np.random.SeedSequence(seeds, spawn_key=[purpose]))
     if purpose != TRAINING and (pool := distribution.held_out_pool()):
         return [pool[index] for index in rng.permutation(len(pool))[:count]]

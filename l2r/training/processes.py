@@ -125,3 +125,14 @@ def _communicating() -> Iterator[None]:
         yield
     except RuntimeError as error:
         raise LostProcess from error
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """The tensors are small, and neither results nor times should depend on the number of cores."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(threads)

@@ -6,15 +6,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
 from torch.nn.utils import clip_grad_norm_
 
-from l2r.errors import InputError
+from l2r.errors import InputError, warn
 from l2r.minimizers.base import Minimizer
 from l2r.minimizers.catalog import minimizer as named_minimizer
+from l2r.tasks.baselines import Tuner
 from l2r.tasks.curves import play
+from l2r.tasks.splits import fingerprint, training_fingerprints, validation_games
 from l2r.tasks.task import TRAINING, VALIDATION, Distribution, draw, tasks_of
 from l2r.training.checkpoint import Checkpoint, build
 from l2r.training.config import Config
@@ -121,11 +124,33 @@ class Trainer:
         return backpropagate(self.minimizer, tasks, config, averagings)
 
     def _prepare_validation(self) -> None:
-        held_out = draw(self.games, self.config.validation_games, VALIDATION, self.config.seed)
+        self._held_out = held_out = self._validation_games()
         self._validation, self._validation_count = tasks_of(self.games, held_out[self.group.shard]), len(held_out)
 
+    def _validation_games(self) -> list[Any]:
+        """Games that training never meets. Notes both sets in the checkpoint, so that evaluation can avoid them."""
+        config, seen = self.config, self.start.seen
+        if seen is None and self.start.epoch:  # an early run keeps the games that its best score is from
+            return draw(self.games, config.validation_games, VALIDATION, config.seed)
+        training = training_fingerprints(self.games, config.seed, config.epochs, config.games)
+        held_out = validation_games(self.games, config.validation_games, config.seed, training)
+        if not held_out.disjoint and self.group.is_main:
+            warn(
+                f"{config.dist} has too few different games to keep training, validation and evaluation apart, so "
+                "validation plays training games; add games or noise, or hold more out"
+            )
+        repeats = training or self.games.held_out_pool()
+        found = {"training": training, "validation": set(map(fingerprint, held_out.games if repeats else ()))}
+        merged = {purpose: sorted(found[purpose].union((seen or {}).get(purpose, ()))) for purpose in found}
+        self.start = replace(self.start, seen=merged)
+        return held_out.games
+
     def _baseline_scores(self) -> dict[str, float]:
-        return {name: self._score(named_minimizer(name)) for name in self.games.task_kind.logged_baselines}
+        """The usual baselines', and last the strongest one's, with its step size tuned."""
+        kind, horizon = self.games.task_kind, self.config.horizon
+        scores = {name: self._score(named_minimizer(name, horizon=horizon)) for name in kind.logged_baselines}
+        name, strongest = Tuner(self.games, self._held_out).strongest(horizon, kind.averagings[0])
+        return scores if name in scores else {**scores, name: self._score(strongest)}
 
     def _score(self, minimizer: Minimizer) -> float:
         """The mean exploitability at the training horizon, under the task kind's first averaging."""

@@ -1,0 +1,253 @@
+"""`l2r.evaluate`, which the evaluate command only calls."""
+
+import itertools
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from l2r.api.algorithms import Algorithm, as_minimizer
+from l2r.errors import InputError, require_count
+from l2r.evaluation.comparison import MAX_HORIZON, Comparison, Tuned
+from l2r.evaluation.exposure import ChosenGames, choose_games, exposure, is_same_source
+from l2r.evaluation.results import UNTRAINED, Evaluation
+from l2r.evaluation.unfamiliar import unfamiliar_games
+from l2r.networks.table import SELF_PLAY
+from l2r.tasks.baselines import MAX_TUNING_GAMES
+from l2r.tasks.conformance import check_distribution
+from l2r.tasks.curves import scored_steps
+from l2r.tasks.distributions import Source, distribution
+from l2r.tasks.task import TUNED, Distribution
+from l2r.training.checkpoint import NetworkFactory, untrained
+from l2r.training.config import MAX_GAMES, MAX_SEED, Config, merge, shipped_settings
+from l2r.training.processes import one_thread
+from l2r.user_code import is_code, name_of, reporting
+
+_TRAINING_OPTIONS = ("strays", "training_hands", "held_out")  # they change no held-out game's nature
+
+
+@dataclass(frozen=True)
+class EvaluationStatus:
+    """Where an evaluation stands."""
+
+    dist: str  # the games that are being played
+    share_done: float  # of those, roughly
+    so_far: Evaluation | None = None  # only when they have just been finished: all that is finished
+
+
+def evaluate(
+    minimizers: "Mapping[str, Algorithm] | Sequence[Algorithm] | Algorithm",
+    dist: Source | None = None,
+    *,
+    game: Mapping[str, Any] | None = None,
+    baselines: "Mapping[str, Algorithm] | Sequence[Algorithm] | None" = None,
+    games: int | None = None,
+    horizon: int | None = None,
+    seed: int = 0,
+    network: NetworkFactory | str | None = None,
+    progress: Callable[[EvaluationStatus], None] | None = None,
+) -> Evaluation:
+    """Compares minimizers with baselines, on the same games, which none of them was trained or validated on.
+
+    Args:
+        minimizers: One, several, or a mapping from the names to show. Each is an object, an algorithm's name, a
+            checkpoint, a run folder or module:factory.
+        dist: Anything that `train` takes. By default the first learned minimizer's own games, then games unlike them.
+        game: The distribution's own options, over those that it was trained with.
+        baselines: Like `minimizers`, and also "untrained" and the tuned ones, such as "tuned-ogd". By default the
+            classical family, the tuned ones, and each learned minimizer's untrained self.
+        games: How many. By default 256 matrices, 64 sequential games or 32 river spots.
+        horizon: How many steps. By default 4,096, or 1,024 in self-play, or 256 on the river.
+        seed: Picks the games.
+        network: Your own class, or its module:Class, for checkpoints that were trained with it.
+        progress: Called often, first when everything has been checked.
+    """
+    if not (sources := _by_name(minimizers)):
+        raise InputError("there is nothing to evaluate; give at least one minimizer or checkpoint")
+    if game is not None and not isinstance(game, Mapping):
+        raise InputError(f"game must map the distribution's options to their values, not be {game!r}")
+    request = _Request(
+        subjects={name: _player(source, 1, network) for name, source in sources.items()},
+        sources=sources,
+        baselines=None if baselines is None else _by_name(baselines),
+        games=None if games is None else require_count("--games", games, MAX_GAMES),
+        horizon=None if horizon is None else require_count("--horizon", horizon, MAX_HORIZON),
+        seed=require_count("--seed", seed, MAX_SEED, least=0),
+        network=network,
+    )
+    if not isinstance(minimizers, Mapping) and len(sources) == 1 and request.configs:
+        request = request.renamed(request.configs[0].algo)
+    if dist is None and not request.configs:
+        raise InputError("none of these minimizers was trained on any games; say which to play, with dist")
+
+    with one_thread():
+        source = request.configs[0].dist if dist is None else dist
+        trials = [_Trial(request, source, game or {}, trusted=dist is not None)]
+        if dist is None:
+            unlike = unfamiliar_games(request.configs[0], trials[0].games)
+            trials += [_Trial(request, name, options, trusted=False) for name, options in unlike.items()]
+        finished: list[Evaluation] = []
+        for trial in trials:
+            finished.append(trial.run(progress))
+            result = replace(finished[0], out_of_distribution=tuple(finished[1:]))
+            if progress:
+                progress(EvaluationStatus(trial.name, 1.0, result))
+    return result
+
+
+@dataclass(frozen=True)
+class _Request:
+    subjects: dict[str, Any]
+    sources: dict[str, Any]  # the subjects, as they were given
+    baselines: dict[str, Any] | None
+    games: int | None
+    horizon: int | None
+    seed: int
+    network: NetworkFactory | str | None
+
+    @property
+    def configs(self) -> list[Config]:
+        return [config for player in self.subjects.values() if (config := _config(player))]
+
+    def renamed(self, name: str) -> "_Request":
+        (player,), (source,) = self.subjects.values(), self.sources.values()
+        return replace(self, subjects={name: player}, sources={name: source})
+
+
+class _Trial:
+    """A request on one distribution. Building one checks everything that can be refused."""
+
+    def __init__(self, request: _Request, source: Source, asked: Mapping[str, Any], trusted: bool) -> None:
+        self.name, self._source, self._subjects = name_of(source), source, tuple(request.subjects)
+        self.games, self._role = _distribution(request, source, asked, trusted)
+        kind, trained = self.games.task_kind, [config.horizon for config in request.configs]
+        horizon = request.horizon or max([kind.horizon, *(2 * steps for steps in trained)])
+        self._judged_steps = tuple(sorted({min(steps, horizon) for steps in (*trained, horizon)}))
+        players, self._untrained = _players(request, kind.baselines, self._judged_steps)
+        is_long_list = request.baselines is None and len(kind.baselines) > 6
+        self._always_shown = kind.logged_baselines if is_long_list else tuple(players)
+
+        with reporting(source):
+            if is_code(self.name):
+                check_distribution(self.games, self.name)
+            chosen = self._choose_games(request, players)
+            steps = scored_steps(horizon, kind.score_ratio, *self._judged_steps)
+            self._comparison = Comparison(
+                players, self.games, chosen.evaluation, chosen.tuning, steps, self._judged_steps
+            )
+        self._notes = chosen.notes
+        if chosen.is_familiar:
+            self._role = "in distribution"
+
+    def _choose_games(self, request: _Request, players: Mapping[str, Any]) -> ChosenGames:
+        met = {
+            name: exposure(config, getattr(getattr(player, "checkpoint", None), "seen", None), self.name, self.games)
+            for name, player in players.items()
+            if (config := _config(player)) and name not in self._untrained.values()
+        }
+        tuning = MAX_TUNING_GAMES if any(isinstance(player, Tuned) for player in players.values()) else 0
+        return choose_games(self.games, request.games or self.games.task_kind.games, tuning, request.seed, met)
+
+    def run(self, progress: Callable[[EvaluationStatus], None] | None) -> Evaluation:
+        ticks, total = itertools.count(), self._comparison.ticks
+
+        def tick() -> None:
+            if progress and (done := next(ticks)) % (1 + total // 500) == 0:
+                progress(EvaluationStatus(self.name, min(done / total, 1.0)))
+
+        tick()
+        with reporting(self._source):
+            curves = self._comparison.run(tick)
+        described = self._subjects, self._judged_steps, self._untrained, self._always_shown, self._role, self._notes
+        return Evaluation(self.name, self.games.unit, curves, *described)
+
+
+def _distribution(
+    request: _Request, source: Source, asked: Mapping[str, Any], trusted: bool
+) -> tuple[Distribution, str]:
+    """With the options that it was trained with or that it ships with, under those `asked`; and its role."""
+    name = name_of(source)
+    own = next((config for config in request.configs if is_same_source(config.dist, name)), None)
+    usual = {"game": own.game} if own else shipped_settings(name)
+    options = merge(usual, {"game": dict(asked)})["game"]
+    if isinstance(source, Distribution):  # it was made with its options already
+        options = {key: value for key, value in options.items() if key in asked or key == "selfplay"}
+    games = distribution(source, options, trusted)
+    kinds = {player.compatibility.kind for player in request.subjects.values() if hasattr(player, "compatibility")}
+    if kinds == {SELF_PLAY} and games.task_kind.name != SELF_PLAY and os.path.exists(name) and "selfplay" not in asked:
+        games = distribution(source, {**options, "selfplay": True}, trusted)
+
+    if not request.configs:
+        return games, "no training"
+    if own:
+        changed = any(own.game.get(key) != value for key, value in asked.items() if key not in _TRAINING_OPTIONS)
+        return games, "with other options than in training" if changed else "in distribution"
+    is_centre = (request.configs[0].dist, name) in (("leduc_selfplay", "leduc_poker"), ("rps_sampled", "rps_fixed"))
+    return games, "the centre of the distribution" if is_centre else "out of distribution"
+
+
+def _players(
+    request: _Request, usual: Sequence[str], judged_steps: Sequence[int]
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """The subjects and the baselines by name, each planned for the horizon; and the subjects' untrained selves."""
+    horizon, baselines = judged_steps[-1], request.baselines
+    players = {
+        name: player if _config(player) else _player(request.sources[name], horizon, request.network)
+        for name, player in request.subjects.items()
+    }
+    if baselines is None:
+        # hs-dcfr plays otherwise for a shorter run, so each judged step gets one that is planned for it.
+        shorter = [f"hs-dcfr(horizon={steps})" for steps in judged_steps[:-1] if "hs-dcfr" in usual]
+        baselines = {name: name for name in (*usual, *shorter, UNTRAINED)}
+    selves: dict[str, str] = {}
+
+    def add(name: str, player: Any) -> str:
+        while name in players:
+            name += " (baseline)"
+        players[name] = player
+        return name
+
+    for name, source in baselines.items():
+        if isinstance(source, str) and source == UNTRAINED:
+            for subject, player in request.subjects.items():
+                if _config(player):
+                    selves[subject] = add(f"{name}-{subject}" if selves else name, untrained(player))
+        elif not (isinstance(source, str) and source == request.sources.get(name)):
+            add(name, _player(source, horizon, request.network))
+    return players, selves
+
+
+def _player(source: Any, horizon: int, network: NetworkFactory | str | None) -> Any:
+    if isinstance(source, str) and source in TUNED:
+        return Tuned(source)
+    try:
+        return as_minimizer(source, horizon, network)
+    except InputError as error:
+        if isinstance(source, str) and str(error).startswith(f"unknown algorithm {source!r}"):
+            others = ", ".join((*TUNED, "always-check", UNTRAINED))
+            raise InputError(str(error).replace("choose from ", f"choose from {others}, ")) from None
+        raise
+
+
+def _config(player: object) -> Config | None:
+    """What it was trained with, if it is a learned minimizer."""
+    config = getattr(player, "config", None)
+    return config if isinstance(config, Config) else None
+
+
+def _by_name(given: Any) -> dict[str, Any]:
+    if isinstance(given, Mapping):
+        if not all(isinstance(name, str) and name for name in given):
+            raise InputError("the mapping's keys are the names to show, so make each a text that is not empty")
+        return dict(given)
+    named: dict[str, Any] = {}
+    for source in given if isinstance(given, list | tuple) else [given]:
+        config = _config(source)
+        is_named = isinstance(source, str | os.PathLike)
+        name = base = name_of(source) if is_named else config.algo if config else type(source).__name__
+        for number in itertools.count(2):
+            if name not in named or named[name] == source:
+                break
+            name = f"{base} {number}"
+        named[name] = source
+    return named
