@@ -13,6 +13,7 @@ from safetensors.torch import save_file
 
 import l2r
 from l2r.storage import shipped
+from l2r.tasks.task import TUNED
 from l2r.training import checkpoint
 from l2r.training.config import Config, make_config, read_settings
 
@@ -94,7 +95,8 @@ def test_the_river_has_its_own_baselines_and_averages(cli):
         "rm+",
         "prm+",
         "always-check",
-        "tuned-hedge",
+        *TUNED,
+        "untrained",
     }
     assert result["unit"] == "chips" and at(result, "nprm", "quadratic", 2) < at(result, "rm", "quadratic", 2)
 
