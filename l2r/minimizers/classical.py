@@ -14,12 +14,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from l2r.arrays import Floats
 from l2r.errors import unknown
 
-Array = NDArray[np.float64]
-Schedule = Callable[[Array, Array], Array | float]  # of the iteration t, and the share t / n of the planned run
+Schedule = Callable[[Floats, Floats], Floats | float]  # of the iteration t, and the share t / n of the planned run
 
 KEEP_POSITIVE, KEEP_NEGATIVE, FLOOR, OPTIMISM, KEEP_AVERAGE = range(5)
 NO_FLOOR = -1e38  # finite in float32, since the kernels are compiled to assume finite numbers
@@ -33,7 +32,7 @@ def _constant(value: float) -> Schedule:
 _ZERO, _ONE = _constant(0.0), _constant(1.0)
 
 
-def _discount(t: Array, power: Array | float, offset: float = 1.0) -> Array:
+def _discount(t: Floats, power: Floats | float, offset: float = 1.0) -> Floats:
     """tᵃ / (tᵃ + offset). At t = 0 there is nothing to discount yet, so any finite value does."""
     grown = np.maximum(t, 1.0) ** power
     return grown / (grown + offset)
@@ -54,7 +53,7 @@ class Rule:
         """Whether `coefficients` alone defines the update, with no further state at each decision."""
         return not (self.hedge or self.adaptive)
 
-    def coefficients(self, first: int, count: int, planned: int) -> Array:
+    def coefficients(self, first: int, count: int, planned: int) -> Floats:
         """[count, 5]: the rows for iterations first, first + 1, ... of a run of `planned` iterations."""
         t = np.arange(first, first + count, dtype=np.float64)
         progress = np.minimum(t / planned, 1.0)

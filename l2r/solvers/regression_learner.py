@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from l2r.arrays import Floats
 from l2r.compiled.jit import kernel
 from l2r.errors import InputError
-from l2r.games.sequence import Floats, Game
+from l2r.games.sequence import Game
 from l2r.minimizers.regression import Regression
 from l2r.solvers import tree_passes
 

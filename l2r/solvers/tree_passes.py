@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from l2r.arrays import Floats
 from l2r.compiled.jit import kernel
-from l2r.games.sequence import Floats
 from l2r.games.spaces import DISTANCE, ENTROPY, LEAST_PROBABILITY, NO_LOSS, Space
 from l2r.minimizers.classical import FLOOR, KEEP_AVERAGE, KEEP_NEGATIVE, KEEP_POSITIVE, MAX_ASYMMETRY, OPTIMISM
 

@@ -125,7 +125,7 @@ def _named(name: str) -> Factory:
         return partial(_noisy_file, Path(name))
     from l2r.games.openspiel import game_names
 
-    if os.path.isfile(name) or called(name) in ("leduc", *game_names()):
+    if os.path.isfile(name) or called(name) in ("leduc", *game_names(name)):
         return partial(PerturbedGame, load_game(name))
     others = "a game file or folder, an OpenSpiel game, or module:factory"
     raise InputError(f"unknown distribution {name!r}; choose from {', '.join(DISTRIBUTIONS)}, or give {others}")

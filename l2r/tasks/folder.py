@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from l2r.arrays import Floats
 from l2r.errors import InputError, require_positive
-from l2r.formats.gambit import read_nfg
 from l2r.formats.games import load_game
 from l2r.formats.matrix import MATRIX_SUFFIXES, read_matrix
-from l2r.games.sequence import Floats
 from l2r.tasks.selfplay_games import MatrixSelfPlay, SelfPlayDistribution
 from l2r.tasks.task import Distribution
 
@@ -42,7 +41,7 @@ class _Trees(_Split, SelfPlayDistribution):
 
 
 def read_payoffs(path: Path) -> Floats:
-    return (read_nfg if path.suffix.lower() == ".nfg" else read_matrix)(path).payoff
+    return read_matrix(path).payoff
 
 
 def folder_of_games(folder: Path, held_out: float = 0.2, selfplay: bool = False) -> Distribution:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from l2r.arrays import Floats
 from l2r.errors import InputError, require_count, require_positive
-from l2r.games.sequence import Floats
 from l2r.tasks.task import Distribution
 
 MAX_ACTIONS = 1000

@@ -58,6 +58,7 @@ class Trainer:
         self.weights = [weights for weights in self.minimizer.to(device).parameters() if weights.requires_grad]
         self.optimizer = self._optimizer(self.weights)
         self._restore_optimizer()
+        self._validates_on_training = False
         self._prepare_validation()
 
     def train(self, interrupted: Callable[[], bool]) -> Iterator[TrainingStatus]:
@@ -65,6 +66,11 @@ class Trainer:
         config, folder = self.config, self.run.folder if self.run else None
         if self.run:
             self.run.begin(self._checkpoint())
+        if self._validates_on_training and self.group.is_main:
+            warn(
+                f"{config.dist} has too few different games to keep training, validation and evaluation apart, so "
+                "validation plays training games; add games or noise, or hold more out"
+            )
         baselines = self._baseline_scores()
         scores, loss, stops, saved_at = baselines, None, False, time.monotonic()
         while True:
@@ -134,11 +140,7 @@ class Trainer:
             return draw(self.games, config.validation_games, VALIDATION, config.seed)
         training = training_fingerprints(self.games, config.seed, config.epochs, config.games)
         held_out = validation_games(self.games, config.validation_games, config.seed, training)
-        if not held_out.disjoint and self.group.is_main:
-            warn(
-                f"{config.dist} has too few different games to keep training, validation and evaluation apart, so "
-                "validation plays training games; add games or noise, or hold more out"
-            )
+        self._validates_on_training = not held_out.disjoint
         repeats = training or self.games.held_out_pool()
         found = {"training": training, "validation": set(map(fingerprint, held_out.games if repeats else ()))}
         merged = {purpose: sorted(found[purpose].union((seen or {}).get(purpose, ()))) for purpose in found}

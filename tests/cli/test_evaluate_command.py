@@ -14,7 +14,7 @@ from safetensors.torch import save_file
 import l2r
 from l2r.storage import shipped
 from l2r.tasks.task import TUNED
-from l2r.training import checkpoint
+from l2r.training import checkpoint, weights_file
 from l2r.training.config import Config, make_config, read_settings
 
 SHIPPED = shipped("checkpoints")
@@ -141,7 +141,7 @@ def test_faulty_checkpoints_get_one_line(cli, monkeypatch):
     checkpoint.write_checkpoint(Path("misshapen"), replace(good, config=replace(good.config, hidden=9)))
     checkpoint.write_checkpoint(Path("nan"), replace(good, weights={k: v * torch.nan for k, v in good.weights.items()}))
     with monkeypatch.context() as future:
-        future.setattr(checkpoint, "FORMAT_VERSION", 2)
+        future.setattr(weights_file, "FORMAT_VERSION", 2)
         checkpoint.write_checkpoint(Path("newer"), good)
     causes = {
         **dict.fromkeys(("cut", "empty", "pickled"), "cut short or is not a checkpoint"),

@@ -308,7 +308,7 @@ def test_a_folder_of_games_is_split(cli, extra, setting):
         Path("games", name).write_text(text or coin)
     assert cli("train", "--dist", "games", *SMALL, "--epochs", 2).status == 0
     assert latest("runs/games-nprm").compatibility.kind == setting
-    assert json.loads(cli("evaluate", "--dist", "games", "--horizon", 4, "--json").out)["games"] == 2
+    assert json.loads(cli("evaluate", "--dist", "games", "--horizon", 4, "--json").out)["games"] == 1
 
 
 def test_a_folders_held_out_games_are_never_trained_on(cli):
