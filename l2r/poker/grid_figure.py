@@ -30,7 +30,7 @@ def grid_figure(solution: "PokerSolution", line: str | None = None) -> Figure:
     if line is None and spot.tree.streets == 1:
         figure = new_figure(7.5, 8.2)
         heading = f"{grid.title(spot)}\noop's first action; value {grid.chips(solution.value, spot.tree.pot, '+.4g')}"
-        _draw(figure.subplots(), cells, cells.any(2).astype(np.float64), palette, heading, 9)
+        _draw(figure.subplots(), cells, np.sign(cells.sum(2)), palette, heading, 9)
     else:
         figure = new_figure(11.6, 8.6)
         axes = figure.subplot_mosaic([["actions", "0"], ["actions", "1"]], width_ratios=[2.05, 1])

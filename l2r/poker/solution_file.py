@@ -133,7 +133,10 @@ class SolutionFile:
 
     def _fits(self, name: str, tensor: _Tensor) -> bool:
         found = self._file.get_slice(name)
-        return (found.get_dtype(), found.get_shape()) == tensor and self._checksums[name].shape == (tensor.shape[0],)
+        return (
+            self._checksums[name].shape == (tensor.shape[0],)
+            and _Tensor(found.get_dtype(), found.get_shape()) == tensor
+        )
 
     def _damaged(self, cause: str) -> InputError:
         return InputError(f"{self.path} is damaged ({cause}); copy it again, or solve and save it anew")
