@@ -1,7 +1,7 @@
 """The one resolver: a name, a checkpoint, module:factory or an object becomes something that can play."""
 
 import os
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union
 
 from l2r.calls import call, called
 from l2r.errors import InputError, unknown
@@ -17,10 +17,22 @@ if TYPE_CHECKING:
     from l2r.minimizers.base import Minimizer
     from l2r.training.checkpoint import NetworkFactory
 
-Algorithm: TypeAlias = "str | os.PathLike[str] | Minimizer | Regression"  # what a user may give
+# What a user may give. `Minimizer` is quoted, since importing it would import torch.
+Algorithm: TypeAlias = Union[str, os.PathLike[str], "Minimizer", Regression]
 
 LP = "lp"
 NAMES = (*catalog.NAMES, "rcfr", LP, LEARNED)
+
+
+class Resolved(NamedTuple):
+    """An algorithm that is loaded once and used many times, with the name that the user gave it."""
+
+    name: str
+    algorithm: Any
+
+
+def resolved(algo: Any, network: "NetworkFactory | str | None" = None) -> Resolved:
+    return algo if isinstance(algo, Resolved) else Resolved(name_of(algo), algorithm(algo, network))
 
 
 def algorithm(algo: Any, network: "NetworkFactory | str | None" = None) -> Any:
@@ -30,6 +42,8 @@ def algorithm(algo: Any, network: "NetworkFactory | str | None" = None) -> Any:
 
     `network` serves a checkpoint that was trained with a user's own.
     """
+    if isinstance(algo, Resolved):
+        return algo.algorithm
     if isinstance(algo, str) and called(algo) in NAMES:
         return _named(called(algo), algo)
     if is_code(algo) and not os.path.exists(algo):

@@ -9,11 +9,12 @@ from l2r.api.algorithms import Algorithm, as_minimizer, require_fit
 from l2r.errors import InputError, require_count
 from l2r.evaluation.comparison import MAX_HORIZON
 from l2r.networks.table import RIVER_ROOT
-from l2r.poker.solution import TOLERANCE, RiverSolution
+from l2r.poker.solution import TOLERANCE, PokerSolution
 from l2r.poker.spot import Spot
 from l2r.poker.value_function import MAX_VALUE_ITERATIONS, Subgames
 from l2r.tasks.search import SCORING_GAP, VALUE_ITERATIONS, RiverTask, RootValues
 from l2r.tasks.unroll import Average, unroll
+from l2r.user_code import name_of
 
 
 @torch.no_grad()
@@ -26,7 +27,7 @@ def search(
     value_iterations: int = VALUE_ITERATIONS,
     progress: Callable[[int], None] | None = None,
     value_function: RootValues | None = None,
-) -> RiverSolution:
+) -> PokerSolution:
     """Finds the first player's root strategy, with a minimizer that plays against a value function.
 
     The solution's `value` is what that root strategy guarantees, and its `exploitability` how far this falls short
@@ -60,7 +61,7 @@ def search(
 
     subgames, root = Subgames(spot), average.mean.numpy()
     guaranteed = min(value, sum(subgames.guarantee(root, SCORING_GAP * spot.tree.pot)) / 2)
-    return RiverSolution(
+    return PokerSolution(
         value=guaranteed,
         exploitability=value - guaranteed,
         unit="chips",
@@ -68,4 +69,5 @@ def search(
         seconds=seconds,
         converged=value - guaranteed <= TOLERANCE * spot.tree.pot,
         engine=subgames.whole_game(root),
+        algo=name_of(algo),
     )

@@ -136,7 +136,8 @@ class AtDecisionPoints(nn.Module):
 def _decision_context(legal: Tensor, context: Tensor | None) -> Tensor:
     shape = (*legal.shape[:-1], legal.shape[-1] * ACTION_FEATURES)
     if context is None:
-        warn("this minimizer was trained with a context, and plays worse without one; give init l2r.context(game)")
+        mend = "give init l2r.context(game), or on a poker spot use learned"
+        warn(f"this minimizer was trained with a context, and plays worse without one; {mend}")
         return torch.zeros(shape, device=legal.device)
     if isinstance(context, Tensor) and context.shape == (1, shape[-1]):  # a matrix has one decision point
         return context[0].expand(shape)

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from l2r.arrays import Floats
 from l2r.errors import InputError
 from l2r.games.matrix import matrix_game
-from l2r.games.sequence import CHANCE, TERMINAL, Floats, Game
+from l2r.games.sequence import CHANCE, TERMINAL, Game
 from l2r.networks import table
 from l2r.tasks.matrices import require_level
 from l2r.tasks.selfplay_task import SelfPlayTask

@@ -1,10 +1,8 @@
 """Checks, before training, that all processes were asked for the same run and draw the same games."""
 
-import hashlib
-import pickle
-
 from l2r.errors import InputError
-from l2r.tasks.task import TRAINING, Distribution, draw
+from l2r.tasks.splits import fingerprint
+from l2r.tasks.task import TRAINING, VALIDATION, Distribution, draw
 from l2r.training.config import Config, Settings
 from l2r.training.processes import ProcessGroup
 
@@ -32,4 +30,7 @@ def require_same_games(group: ProcessGroup, games: Distribution, config: Config)
 
 
 def _digest(games: Distribution, config: Config) -> str:
-    return hashlib.sha256(pickle.dumps(draw(games, config.games, TRAINING, config.seed))).hexdigest()
+    """Of every game in a finite pool, and of the first batches that training and validation draw."""
+    drawn = [draw(games, config.games, purpose, config.seed) for purpose in (TRAINING, VALIDATION)]
+    lists = (games.training_pool() or (), games.held_out_pool() or (), *drawn)
+    return fingerprint([[fingerprint(game) for game in listed] for listed in lists])
