@@ -56,8 +56,13 @@ def algorithm(algo: Any, network: "NetworkFactory | str | None" = None) -> Any:
     return algo
 
 
-def as_minimizer(algo: Any, horizon: int, network: "NetworkFactory | str | None" = None) -> "Minimizer":
-    """What plays a task, step by step in torch. `horizon` is the number of steps that it will play."""
+def as_minimizer(
+    algo: Any, horizon: int, network: "NetworkFactory | str | None" = None, whole_games: bool = False
+) -> "Minimizer":
+    """What plays a task, step by step in torch. `horizon` is the number of steps that it will play.
+
+    With `whole_games`, the compiled rule is taken too, as the torch module that knows how it was trained.
+    """
     from l2r.minimizers.base import Minimizer
     from l2r.minimizers.cautious import BASELINES
 
@@ -65,7 +70,11 @@ def as_minimizer(algo: Any, horizon: int, network: "NetworkFactory | str | None"
         return BASELINES[algo]()
     if isinstance(algo, str) and called(algo) in catalog.NAMES:
         return catalog.minimizer(algo, horizon=horizon)
-    if not isinstance(chosen := algorithm(algo, network), Minimizer):
+    if is_rule(chosen := algorithm(algo, network)) and whole_games:
+        from l2r.training.checkpoint import load
+
+        return load(algo) if isinstance(algo, str | os.PathLike) and not is_code(algo) else chosen
+    if not isinstance(chosen, Minimizer):
         raise InputError(f"{name_of(algo)} works only on a whole game; use it in solve, and here one such as rm")
     return chosen
 

@@ -12,15 +12,16 @@ from l2r.evaluation.comparison import MAX_HORIZON, Comparison, Tuned
 from l2r.evaluation.exposure import ChosenGames, choose_games, exposure, is_same_source
 from l2r.evaluation.results import UNTRAINED, Evaluation
 from l2r.evaluation.unfamiliar import unfamiliar_games
-from l2r.networks.table import SELF_PLAY
+from l2r.networks.table import POKER_SELF_PLAY, SELF_PLAY, SHIPPED_RULES
 from l2r.tasks.baselines import MAX_TUNING_GAMES
 from l2r.tasks.conformance import check_distribution
 from l2r.tasks.curves import scored_steps
 from l2r.tasks.distributions import Source, distribution
-from l2r.tasks.task import TUNED, Distribution
+from l2r.tasks.task import TUNED, TUNED_DCFR, Distribution, TaskKind
 from l2r.training.checkpoint import NetworkFactory, untrained
 from l2r.training.config import MAX_GAMES, MAX_SEED, Config, merge, shipped_settings
 from l2r.training.processes import one_thread
+from l2r.training.rule_file import LEARNED, is_rule
 from l2r.user_code import is_code, name_of, reporting
 
 _TRAINING_OPTIONS = ("strays", "training_hands", "held_out")  # they change no held-out game's nature
@@ -120,7 +121,8 @@ class _Trial:
     def __init__(self, request: _Request, source: Source, asked: Mapping[str, Any], trusted: bool) -> None:
         self.name, self._source, self._subjects = name_of(source), source, tuple(request.subjects)
         self.games, self._role = _distribution(request, source, asked, trusted)
-        kind, trained = self.games.task_kind, [config.horizon for config in request.configs]
+        kind, self._unit, comparison = self._method(request, source)
+        trained = [config.horizon for config in request.configs]
         horizon = request.horizon or max([kind.horizon, *(2 * steps for steps in trained)])
         self._judged_steps = tuple(sorted({min(steps, horizon) for steps in (*trained, horizon)}))
         players, self._untrained = _players(request, kind.baselines, self._judged_steps)
@@ -128,25 +130,39 @@ class _Trial:
         self._always_shown = kind.logged_baselines if is_long_list else tuple(players)
 
         with reporting(source):
-            if is_code(self.name):
+            if is_code(self.name) and comparison is Comparison:
                 check_distribution(self.games, self.name)
-            chosen = self._choose_games(request, players)
+            chosen = self._choose_games(request, players, request.games or kind.games)
             steps = scored_steps(horizon, kind.score_ratio, *self._judged_steps)
-            self._comparison = Comparison(
+            self._comparison = comparison(
                 players, self.games, chosen.evaluation, chosen.tuning, steps, self._judged_steps
             )
         self._notes = chosen.notes
         if chosen.is_familiar:
             self._role = "in distribution"
 
-    def _choose_games(self, request: _Request, players: Mapping[str, Any]) -> ChosenGames:
+    def _method(self, request: _Request, source: Source) -> tuple[TaskKind, str, Any]:
+        """The defaults, the unit and the class of the comparison. The compiled rule plays whole games, not tasks."""
+        others = (_player(each, 1, request.network) for each in (request.baselines or {}).values() if each != UNTRAINED)
+        if self.games.task_kind.name != POKER_SELF_PLAY and not any(
+            map(is_rule, (*request.subjects.values(), *others))
+        ):
+            if TUNED_DCFR in (*request.sources.values(), *(request.baselines or {}).values()):
+                raise InputError(f"{TUNED_DCFR} is a baseline for the compiled rule alone; use dcfr+ or tuned-ogd")
+            return self.games.task_kind, self.games.unit, Comparison
+        from l2r.evaluation.compiled import CompiledComparison, compiled_kind  # numba is slow to import
+
+        with reporting(source):
+            return *compiled_kind(self.games, self.name), CompiledComparison
+
+    def _choose_games(self, request: _Request, players: Mapping[str, Any], count: int) -> ChosenGames:
         met = {
             name: exposure(config, getattr(getattr(player, "checkpoint", None), "seen", None), self.name, self.games)
             for name, player in players.items()
             if (config := _config(player)) and name not in self._untrained.values()
         }
         tuning = MAX_TUNING_GAMES if any(isinstance(player, Tuned) for player in players.values()) else 0
-        return choose_games(self.games, request.games or self.games.task_kind.games, tuning, request.seed, met)
+        return choose_games(self.games, count, tuning, request.seed, met)
 
     def run(self, progress: Callable[[EvaluationStatus], None] | None) -> Evaluation:
         ticks, total = itertools.count(), self._comparison.ticks
@@ -159,7 +175,7 @@ class _Trial:
         with reporting(self._source):
             curves = self._comparison.run(tick)
         described = self._subjects, self._judged_steps, self._untrained, self._always_shown, self._role, self._notes
-        return Evaluation(self.name, self.games.unit, curves, *described)
+        return Evaluation(self.name, self._unit, curves, *described)
 
 
 def _distribution(
@@ -218,13 +234,15 @@ def _players(
 
 
 def _player(source: Any, horizon: int, network: NetworkFactory | str | None) -> Any:
-    if isinstance(source, str) and source in TUNED:
+    if isinstance(source, str) and source in (*TUNED, TUNED_DCFR):
         return Tuned(source)
+    if isinstance(source, str) and source == LEARNED:
+        raise InputError(f"{LEARNED} names one rule for each kind of game; give {' or '.join(SHIPPED_RULES.values())}")
     try:
-        return as_minimizer(source, horizon, network)
+        return as_minimizer(source, horizon, network, whole_games=True)
     except InputError as error:
         if isinstance(source, str) and str(error).startswith(f"unknown algorithm {source!r}"):
-            others = ", ".join((*TUNED, "always-check", UNTRAINED))
+            others = ", ".join((*TUNED, TUNED_DCFR, "always-check", UNTRAINED))
             raise InputError(str(error).replace("choose from ", f"choose from {others}, ")) from None
         raise
 

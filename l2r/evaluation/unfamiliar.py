@@ -9,10 +9,13 @@ from l2r.tasks.task import Distribution
 from l2r.training.config import Config
 
 GOOFSPIEL = "goofspiel(imp_info=True,num_cards=4,points_order=descending)"
+LARGER_TREES = ("leduc(ranks=9)", "goofspiel(imp_info=True,num_cards=5,points_order=descending)")
 
 
 def unfamiliar_games(config: Config, games: Distribution) -> dict[str, dict[str, Any]]:
     """Distributions by name, with their options. `games` are those that `config` trained on."""
+    if config.network == "rule":
+        return {name: {} for name in LARGER_TREES} if config.dist == "tree_selfplay" else {}
     if games.task_kind.name == SELF_PLAY:
         if config.network != "selfplay":  # the others fit only so many actions
             return {}

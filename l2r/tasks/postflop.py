@@ -16,11 +16,12 @@ from l2r.poker.spot import Spot
 from l2r.tasks.selfplay_games import SelfPlay
 from l2r.tasks.task import Distribution, Task, TaskKind
 
+STRONG_RULES = ("rm+", "prm+", "dcfr", "dcfr+", "pdcfr+", "sapcfr+", "hs-dcfr")  # the classical ones worth solving with
 SPOTS = TaskKind(
     name=POKER_SELF_PLAY,
     recipe="postflop_selfplay",
     averagings=("own",),
-    baselines=("rm+", "prm+", "dcfr", "dcfr+", "pdcfr+", "sapcfr+", "hs-dcfr"),
+    baselines=STRONG_RULES,
     games=32,
     horizon=512,
     score_ratio=2**0.5,

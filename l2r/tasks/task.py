@@ -15,6 +15,7 @@ from l2r.minimizers.classical import RULES
 from l2r.networks import table
 
 TUNED = ("tuned-ogd", "tuned-optimistic-ogd", "tuned-hedge", "tuned-optimistic-hedge")  # see tasks/baselines.py
+TUNED_DCFR = "tuned-dcfr+"  # see tasks/tuned_dcfr.py
 
 
 @dataclass(frozen=True)

@@ -32,12 +32,16 @@ class TreeSelfPlay(SelfPlayDistribution):
         self._chance_noise, self._noise = require_level("chance_noise", chance_noise), require_level("noise", noise)
         loaded = {name: _source(name) for name in dict.fromkeys(names) if name}
         self._sources = [loaded[name] for name in names if name]
-        self._is_fixed = all(
-            isinstance(source, Game) and self._perturbed(source, 1.0).held_out_pool() for source in loaded.values()
-        )
+        trees = [source for source in loaded.values() if isinstance(source, Game)]
+        self._unperturbed = [game for game in trees if self._perturbed(game, 1.0).held_out_pool()]
+        self._is_finite = len(self._unperturbed) == len(loaded)
 
-    def held_out_pool(self) -> list[Game | Distribution] | None:
-        return list(dict.fromkeys(self._sources)) if self._is_fixed else None
+    def held_out_pool(self) -> list[Game] | None:
+        return self._unperturbed if self._is_finite else None
+
+    def training_pool(self) -> list[Game] | None:
+        """Those that repeat, which validation and evaluation must then avoid."""
+        return self._unperturbed or None
 
     def sample(self, rng: np.random.Generator) -> Game:
         source = self._sources[rng.integers(len(self._sources))]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,14 @@ from l2r.arrays import Floats
 from l2r.errors import InputError
 from l2r.minimizers import classical
 from l2r.rule.weights import NOISE, SHAPES, LearnedRule
-from l2r.tasks.compiled import WholeGame, draw_whole, resolution, rule_scores, timed_scores
-from l2r.tasks.task import TRAINING, VALIDATION
+from l2r.tasks.compiled import WholeGame, log_scores, rule_scores, timed_scores, whole_games
+from l2r.tasks.postflop import STRONG_RULES, PostflopSelfPlay
+from l2r.tasks.task import TRAINING, VALIDATION, draw
 from l2r.training.config import Config
 from l2r.training.trainer import Trainer
 
 _SIZES = [math.prod(shape) for shape in SHAPES.values()]
 _SCALES = np.repeat([NOISE[name] for name in SHAPES], _SIZES)  # [size]: each weight's own unit, for noise and steps
-_WORST_SCORE = 1e30
 _BETAS = 0.9, 0.99
 
 
@@ -32,7 +33,7 @@ class RuleTrainer(Trainer):
 
     def _gradient(self) -> float:
         config, centre = self.config, self.minimizer.rule().vector
-        games = draw_whole(self.games, config.games, TRAINING, config.seed, self.epoch)
+        games = whole_games(self.games, draw(self.games, config.games, TRAINING, config.seed, self.epoch))
         rng = np.random.default_rng([config.seed, self.epoch])
         directions = rng.standard_normal((config.games, config.pairs, len(centre)))
         is_own = np.arange(config.games * config.pairs).reshape(config.games, -1) % self.group.size == self.group.rank
@@ -55,10 +56,17 @@ class RuleTrainer(Trainer):
         return share * table.sum()
 
     def _prepare_validation(self) -> None:
-        self._held_out = draw_whole(self.games, self.config.validation_games, VALIDATION, self.config.seed)
+        if isinstance(self.games, PostflopSelfPlay):  # its held-out spots never come from its stock for training
+            self.start = replace(self.start, seen={"training": [], "validation": []})
+            games = draw(self.games, self.config.validation_games, VALIDATION, self.config.seed)
+        else:
+            games = self._validation_games()
+        self._held_out = whole_games(self.games, games)
 
     def _baseline_scores(self) -> dict[str, float]:
-        return {name: self._geometric_mean(classical.rule(name)) for name in ("rm+", "dcfr+", "pdcfr+")}
+        """CFR+, DCFR+, and last the strongest classical rule, if that is another."""
+        scores = {name: self._geometric_mean(classical.rule(name)) for name in STRONG_RULES}
+        return {name: scores[name] for name in ("rm+", "dcfr+", min(scores, key=scores.__getitem__))}
 
     def _score(self, minimizer: Any) -> float:
         return self._geometric_mean(minimizer.rule())
@@ -67,7 +75,7 @@ class RuleTrainer(Trainer):
         """Of the exploitability at the horizon, over the held-out games."""
         total = torch.zeros(1, dtype=torch.float64)
         for game in self._held_out[self.group.shard]:
-            total += _logarithm(timed_scores(game, algorithm, [self.config.horizon])[0], game).item()
+            total += log_scores(timed_scores(game, algorithm, [self.config.horizon])[0], game).item()
         return math.exp(self.group.total(total).item() / len(self._held_out))
 
 
@@ -87,11 +95,7 @@ def horizons(config: Config, rng: np.random.Generator) -> list[int]:
 def losses(game: WholeGame, vectors: Floats, horizon: int, points: int) -> Floats:
     """[variants]: the mean log exploitability, at so many evenly spaced `points` up to the horizon."""
     steps = sorted({math.ceil(horizon * (point + 1) / points) for point in range(points)})
-    return _logarithm(rule_scores(game, vectors.astype(np.float32), steps), game).mean(1)
-
-
-def _logarithm(scores: Floats, game: WholeGame) -> Floats:
-    return np.log(np.fmin(scores, _WORST_SCORE).clip(min=0) + resolution(game))
+    return log_scores(rule_scores(game, vectors.astype(np.float32), steps), game).mean(1)
 
 
 class SharedMomentAdam(torch.optim.Optimizer):

@@ -1,6 +1,7 @@
 """Checkpoints of the compiled rule, read without torch, and the choice of a rule for a game."""
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -47,10 +48,16 @@ def is_rule(algorithm: Any) -> bool:
 def rule_for(algorithm: Any, kind: str) -> LearnedRule:
     """The weights that play this kind of game, from anything for which `is_rule` holds."""
     if isinstance(algorithm, str):
-        algorithm = read_rule(find_checkpoint(SHIPPED_RULES[kind]))
+        algorithm = _shipped_rule(kind)
     elif not isinstance(algorithm, LearnedRule):
         algorithm = TrainedRule(algorithm.rule().vector, algorithm.compatibility.kind)
     if isinstance(algorithm, TrainedRule) and algorithm.kind != kind:
         cause = f"this rule was trained on {_GAMES[algorithm.kind]}, and does not play {_GAMES[kind]}"
         raise InputError(f"{cause}; use learned, or train one on such games")
     return algorithm
+
+
+@cache
+def _shipped_rule(kind: str) -> TrainedRule | None:
+    """Reading it takes as long as solving a river."""
+    return read_rule(find_checkpoint(SHIPPED_RULES[kind]))
