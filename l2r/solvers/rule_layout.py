@@ -136,7 +136,7 @@ def _traits(
     None depends on the order of the actions, so actions that a symmetry of the game exchanges are treated alike.
     """
     treeplex, owner, row = game.players[who], game.players[who].owner, places.row[1:]
-    padded, weights = -(-int(places.groups[:, ACTIONS].sum()) // LANES) * LANES, share[owner]
+    padded, weights = (int(places.row.max()) // LANES + 1) * LANES, share[owner]
 
     def mean(values: np.ndarray) -> Floats:
         return np.bincount(row, weights * values, padded)

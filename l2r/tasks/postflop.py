@@ -27,6 +27,7 @@ SPOTS = TaskKind(
     score_ratio=2**0.5,
     logged_baselines=("rm+", "dcfr+"),
 )
+ONLY_THE_RULE = "only the compiled rule learns to solve whole poker spots; use --network rule"
 _MOST_NODES = 2000
 
 
@@ -37,7 +38,7 @@ class SpotDistribution(Distribution):
     unit = "pots"
 
     def task(self, games: Sequence[Spot]) -> Task:
-        raise InputError("only the compiled rule learns to solve whole poker spots; use --network rule")
+        raise InputError(ONLY_THE_RULE)
 
     def game_size(self, game: Spot) -> int:
         return 8 * len(game.combos) + 40 * len(game.tree.nodes)  # spots are solved one at a time

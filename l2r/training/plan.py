@@ -15,6 +15,7 @@ from l2r.networks.table import NETWORKS, ONE_DECISION, POKER_SELF_PLAY, SHIPPED_
 from l2r.storage import DISTRIBUTIONS, LATEST, RUNS, find_checkpoint, newest_run, shipped, short_name
 from l2r.tasks.conformance import check_distribution, check_network
 from l2r.tasks.distributions import Source, distribution
+from l2r.tasks.postflop import ONLY_THE_RULE
 from l2r.tasks.selfplay_task import SelfPlayTask
 from l2r.tasks.task import TRAINING, Distribution, Task, draw, tasks_of
 from l2r.tasks.unroll import unroll
@@ -85,7 +86,9 @@ def fresh_start(request: Request) -> tuple[Checkpoint, Distribution]:
     if is_code(network) and not request.network:
         raise InputError(f"{network} is code, which no file may run; if you trust it, add --network {network}")
     games = request.games(name, merge(shipped, asked)["game"])
-    if network == "rule" or ("network" not in asked and games.task_kind.name == POKER_SELF_PLAY):
+    if network == "rule" or games.task_kind.name == POKER_SELF_PLAY:
+        if asked.get("network", "rule") != "rule" or asked.get("algo", "rule") != "rule":
+            raise InputError(ONLY_THE_RULE)
         return with_initial_weights(_rule_start(request, asked, shipped, games)), games
     if network == "selfplay" and games.task_kind.name == ONE_DECISION and name not in DISTRIBUTIONS:
         asked = merge(asked, {"game": {"selfplay": True}})
