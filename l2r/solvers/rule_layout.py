@@ -72,8 +72,8 @@ def value_unit(game: Game) -> float:
 def _place(treeplex: Treeplex) -> _Places:
     widths, owner = treeplex.widths.astype(np.int64), treeplex.owner
     place = np.arange(1, treeplex.sequences) - treeplex.first[owner]
-    labels: dict[tuple[str, ...], int] = {}
-    named = np.array([labels.setdefault(actions, len(labels)) for actions in treeplex.actions], np.int64)
+    labels = {actions: number for number, actions in enumerate(dict.fromkeys(treeplex.actions))}
+    named = np.fromiter(map(labels.__getitem__, treeplex.actions), np.int64)
     shape = _numbered(widths, treeplex.totals(_goes_on(treeplex)).astype(np.int64))
 
     group, lane = np.zeros((2, treeplex.points), np.int64)
