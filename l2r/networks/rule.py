@@ -1,8 +1,11 @@
 """The compiled rule's weights as a torch module, so that they are trained and stored like any other network's."""
 
+from typing import NoReturn
+
 import torch
 from torch import nn
 
+from l2r.errors import InputError
 from l2r.rule.weights import SHAPES, LearnedRule
 
 
@@ -14,6 +17,9 @@ class RuleNetwork(nn.Module):
         first = LearnedRule.untrained(seed).parts
         for name in SHAPES:
             self.register_parameter(name, nn.Parameter(torch.tensor(first[name])))
+
+    def init(self, *_: object, **__: object) -> NoReturn:
+        raise InputError("the compiled rule solves whole games, and cannot be stepped by hand; pass it to l2r.solve")
 
     def rule(self) -> LearnedRule:
         return LearnedRule(torch.cat([weights.detach().flatten() for weights in self.parameters()]).cpu().numpy())

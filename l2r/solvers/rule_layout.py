@@ -5,7 +5,7 @@ card that a player may hold after one line of betting. The network runs once for
 sequence's place in the tables, and a *slot* is a decision point's place among the lanes of all groups.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -98,7 +98,7 @@ def _place(treeplex: Treeplex) -> _Places:
 def _side(game: Game, who: int, both: list[_Places], uniform: Floats, opposing: Floats) -> Layout:
     treeplex, nodes, places = game.players[who], game.nodes, both[who]
     own = np.flatnonzero(nodes.player == who)
-    met = np.bincount(nodes.point[own], nodes.reach[own] * opposing[nodes.sequence[1 - who, own]], treeplex.points)
+    met: Any = np.bincount(nodes.point[own], nodes.reach[own] * opposing[nodes.sequence[1 - who, own]], treeplex.points)
     met = met + 1e-300
     share = np.maximum(met / np.bincount(places.group, met)[places.group], _LEAST_SHARE)
     by_sequence = np.r_[1.0, share[treeplex.owner]]
@@ -139,7 +139,7 @@ def _traits(
     padded, weights = (int(places.row.max()) // LANES + 1) * LANES, share[owner]
 
     def mean(values: np.ndarray) -> Floats:
-        return np.bincount(row, weights * values, padded)
+        return np.bincount(row, weights * values, padded).astype(np.float64)
 
     def over_actions(values: Floats) -> Floats:
         return (np.bincount(owner, values, treeplex.points) / treeplex.widths)[owner]

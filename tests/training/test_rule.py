@@ -64,6 +64,8 @@ def test_a_function_of_spots_trains_the_rule_unasked_and_the_result_solves_spots
     assert np.array_equal(learned.rule().vector, read_rule(tmp_path / "best.safetensors").vector)
     spot = small_spot(np.random.default_rng(0))
     assert l2r.solve(spot, learned, 30).exploitability == l2r.solve(spot, tmp_path, 30).exploitability
+    with pytest.raises(l2r.InputError, match="whole games"):
+        learned.init(torch.ones(3, dtype=torch.bool))
     for rule in (learned, tmp_path):
         with pytest.raises(l2r.InputError, match="trained on poker spots"):
             l2r.solve("kuhn_poker", rule)
