@@ -15,6 +15,7 @@ from l2r.minimizers.regression import Regression
 from l2r.solvers import tree_passes
 
 Model = Callable[[Floats], Floats]  # takes each iteration's regrets, and estimates their sum so far
+_GRID = 2.0**-24  # float32 holds every multiple of this up to 1, and no entry of a ridge fit's matrix is larger
 
 
 class RegressionLearner:
@@ -27,7 +28,7 @@ class RegressionLearner:
             for rows, table in regression.tables(game.players[who], who)
         ]
         self._link = (regression.exponent, float(regression.temperature or 0))
-        self._weights = np.zeros(game.players[who].sequences)
+        self.estimates, self._weights = np.zeros((2, game.players[who].sequences))  # of the regrets; their links
 
     def weights(self) -> Floats:
         return self._weights
@@ -35,7 +36,8 @@ class RegressionLearner:
     def learn(self, player: tree_passes.Player) -> None:
         tree_passes.instant_regrets(player)
         for rows, model in self._models:
-            self._weights[rows] = model(player.reward[rows])
+            self.estimates[rows] = model(player.reward[rows])
+        self._weights[:] = self.estimates
         tree_passes.apply_link(player.space, self._weights, *self._link)
 
 
@@ -50,7 +52,8 @@ def _ridge(table: Floats, ridge: float) -> Model:
     if len(basis) > 4 * basis.shape[1]:
         return lambda instant: np.add(estimate, basis @ (instant @ basis), out=estimate)
     # Reading the matrix is the whole cost, so a small B·Bᵀ is kept as a float32 triangle.
-    triangle = (basis @ basis.T)[np.tri(len(basis), dtype=bool)].astype(np.float32)
+    # Its last bits depend on the linear algebra library's threads, and f-RCFR is chaotic, so they are rounded off.
+    triangle = (np.round((basis @ basis.T)[np.tri(len(basis), dtype=bool)] / _GRID) * _GRID).astype(np.float32)
 
     def update(instant: Floats) -> Floats:
         _add_product(triangle, instant, estimate)

@@ -17,6 +17,7 @@ from l2r.storage import FORMAT_VERSION, check_version, shipped
 from l2r.user_code import is_code
 
 ALGORITHMS = ("nprm", "noa", "nprm+", "noa+", "nprm-hedge", "rule")
+_DESIGN = ("dist", "algo", "network", "prediction", "method", "loss")
 MAX_CONFIG_BYTES = 2**20
 MAX_GAMES = 65_536
 MAX_SEED = 2**63 - 1
@@ -119,8 +120,12 @@ def merge(*layers: Mapping[str, Any]) -> Settings:
     return merged
 
 
-def read_settings(path: Path, algo: str | None = None) -> Settings:
-    """A TOML file's settings. A table named after an algorithm, such as [noa], applies to that one alone."""
+def read_settings(path: Path, algo: str | None = None, asked: Mapping[str, Any] | None = None) -> Settings:
+    """A TOML file's settings, with those of its tables that apply to `algo` and to the other settings `asked` for.
+
+    A table named after an algorithm, such as [noa], applies to that one alone, and [direct] to the direct prediction.
+    [preferred] is the best design for the file's own games, and applies unless other games or another design are asked.
+    """
     try:
         settings = tomllib.loads(read_text(path, MAX_CONFIG_BYTES))
     except (ValueError, RecursionError) as error:
@@ -129,20 +134,28 @@ def read_settings(path: Path, algo: str | None = None) -> Settings:
         hint = "; in a Windows path use / or single quotes" if "\\" in str(error) or "hex" in str(error) else ""
         raise InputError(f"{path} is not valid TOML: {error}{hint}") from None
     check_version(settings.pop("format_version", FORMAT_VERSION), path)
-    tables = {name: settings.pop(name) for name in ALGORITHMS if isinstance(settings.get(name), dict)}
+    names = (*ALGORITHMS, "direct", "preferred")
+    tables = {name: settings.pop(name) for name in names if isinstance(settings.get(name), dict)}
     try:
         make_config(settings)
         for table in tables.values():
             make_config(settings, table)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return merge(settings, tables.get(algo or settings.get("algo", Config.algo), {}))
+    wanted = {**(asked or {}), "algo": algo or settings.get("algo", Config.algo)}
+    settings = merge(settings, tables.get(wanted["algo"], {}))
+    if wanted.get("prediction", settings.get("prediction")) == "direct":
+        return merge(settings, tables.get("direct", {}))
+    preferred = merge(settings, tables.get("preferred", {}))
+    design = {**asdict(Config()), **preferred}
+    differs = any(wanted.get(key, design[key]) != design[key] for key in _DESIGN)
+    return settings if differs or wanted.get("game", {}).get("selfplay") else preferred
 
 
-def shipped_settings(dist: str, algo: str | None = None) -> Settings:
+def shipped_settings(dist: str, algo: str | None = None, asked: Mapping[str, Any] | None = None) -> Settings:
     """Empty for a distribution that has no config of its own."""
     path = shipped("configs").get(dist)
-    return read_settings(path, algo) if path else {}
+    return read_settings(path, algo, asked) if path else {}
 
 
 def parse_game_options(words: tuple[str, ...]) -> Settings:

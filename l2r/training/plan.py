@@ -49,7 +49,7 @@ def make_request(flags: Settings, file: Path | None = None) -> Request:
         flags["initial"], network = flags.pop("network"), None
     algo = "rule" if network == "rule" else flags.get("algo")
     own = own_network(network) if is_code(flags.get("network")) else None
-    return Request(merge(read_settings(file, algo) if file else {}, flags), dist, own)
+    return Request(merge(read_settings(file, algo, flags) if file else {}, flags), dist, own)
 
 
 def _is_checkpoint(name: str) -> bool:
@@ -81,7 +81,7 @@ def fresh_start(request: Request) -> tuple[Checkpoint, Distribution]:
     """The first checkpoint of a new run, and its games. Everything that can be refused is checked here."""
     asked = merge(_implied_settings(request), request.settings)
     name, algo = _dist(asked), asked.get("algo")
-    shipped = shipped_settings(name, algo)
+    shipped = shipped_settings(name, algo, asked)
     network = make_config(shipped, asked).network  # a bad value is named before any game is built
     if is_code(network) and not request.network:
         raise InputError(f"{network} is code, which no file may run; if you trust it, add --network {network}")
@@ -94,7 +94,7 @@ def fresh_start(request: Request) -> tuple[Checkpoint, Distribution]:
         asked = merge(asked, {"game": {"selfplay": True}})
         games = request.games(name, asked["game"])
 
-    config = make_config(shipped or {**shipped_settings(games.task_kind.recipe, algo), "game": {}}, asked)
+    config = make_config(shipped or {**shipped_settings(games.task_kind.recipe, algo, asked), "game": {}}, asked)
     with reporting(request.dist):
         check_distribution(games, name, min(config.games, 8))
         tasks = tasks_of(games, draw(games, min(config.games, 8), TRAINING, config.seed))

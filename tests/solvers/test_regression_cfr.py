@@ -95,3 +95,16 @@ def test_corollary_3_4_holds_with_a_noisy_regressor(noise):
 def test_bad_options_are_refused(options, message):
     with pytest.raises(l2r.InputError, match=message):
         l2r.solve(BIASED_RPS, l2r.Regression(**options))
+
+
+def test_a_run_does_not_depend_on_the_last_bits_of_the_factorization(monkeypatch):
+    """Those differ with the number of threads that the linear algebra library uses."""
+    game, regression, svd = l2r.load_game("leduc"), l2r.Regression(partitions=20), np.linalg.svd
+    exact = l2r.solve(game, regression, 200).exploitability
+    rng = np.random.default_rng(0)
+
+    def disturbed(table, **options):
+        return [part * (1 + 2e-16 * rng.integers(-1, 2, part.shape)) for part in svd(table, **options)]
+
+    monkeypatch.setattr(np.linalg, "svd", disturbed)
+    assert l2r.solve(game, regression, 200).exploitability == exact
