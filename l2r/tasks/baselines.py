@@ -23,8 +23,8 @@ _MAX_TUNING_BATCH = 2**25  # step sizes × games × a game's size
 _SCHEDULES = {(0.0, False): (-9, 1), (0.5, False): (-6, 2), (1.0, False): (-3, 4), (0.5, True): (-6, 1)}
 _HEDGE_FACTOR = 4  # a step in the logits moves a strategy about this much less
 _RIVER_STEPS = {  # few, since each costs a run of the value function
-    False: (StepSize(0.002, 0), StepSize(0.008, 0), StepSize(0.03, 0), StepSize(0.03), StepSize(0.12)),
-    True: (StepSize(1, 0), StepSize(2, 0), StepSize(4, 0), StepSize(4), StepSize(8)),
+    False: (StepSize(0.04, 0), StepSize(0.06), StepSize(0.15), StepSize(0.4), StepSize(0.5, 1)),
+    True: (StepSize(0.5, 0), StepSize(1, 0), StepSize(2, 0), StepSize(4), StepSize(8)),
 }
 
 

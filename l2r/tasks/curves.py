@@ -20,6 +20,7 @@ from l2r.tasks.task import Task
 from l2r.tasks.unroll import Average, unroll
 
 Plan = Mapping[tuple[str, int], Minimizer]  # who plays, for each averaging and each number of steps
+clock = time.perf_counter  # a benchmark on a busy machine may set time.process_time
 _PATH_STEPS = 64
 _ROUNDING = 4 * 2.0**-23  # of a reward's size
 
@@ -108,9 +109,9 @@ def play(
     score = score or task.exploitability
     averages = [Average(averaging, minimizer) for averaging in averagings]
     scores: list[list[Floats]] = []
-    seconds, path, elapsed, start = [], [], 0.0, time.perf_counter()
+    seconds, path, elapsed, start = [], [], 0.0, clock()
     for step, (strategy, _) in enumerate(unroll(minimizer, task, steps[-1]), 1):
-        elapsed += time.perf_counter() - start
+        elapsed += clock() - start
         for average in averages:
             average.add(strategy)
         if step <= _PATH_STEPS and strategy.dim() == 2:
@@ -119,7 +120,7 @@ def play(
             scores.append([score(average.mean).numpy() for average in averages])
             seconds.append(elapsed)
         tick()
-        start = time.perf_counter()
+        start = clock()
     return Played(np.array(scores, np.float64).swapaxes(0, 1), np.array(seconds), np.array(path))
 
 

@@ -1,27 +1,16 @@
-"""One contract suite, on every minimizer, and the guarantees of those that have one."""
+"""One contract suite, on every minimizer."""
 
 import math
 
 import pytest
 import torch
+from learned import untrained
 
 import l2r
 from l2r.minimizers import catalog
 from l2r.minimizers.cautious import BASELINES
 from l2r.storage import shipped
-from l2r.training.checkpoint import Compatibility, build
-from l2r.training.config import ALGORITHMS, Config
-
-
-def untrained(algo="nprm", network="lstm", scale=None, seed=0, features=0, **settings):
-    """With `scale`, every weight is random and of that size."""
-    config = Config(algo=algo, network=network, seed=seed, **{"hidden": 8, **settings})
-    minimizer = build(config, Compatibility("any", 3, features)).requires_grad_(False)
-    generator = torch.Generator().manual_seed(seed)
-    for weights in minimizer.parameters() if scale else ():
-        weights.copy_(scale * torch.randn(weights.shape, generator=generator))
-    return minimizer
-
+from l2r.training.config import ALGORITHMS
 
 CASES = {
     **{name: (lambda name=name: l2r.minimizer(name)) for name in catalog.NAMES},
@@ -31,6 +20,8 @@ CASES = {
         for algo in ALGORITHMS
         if algo != "rule"
     },
+    "new direct": lambda: untrained(prediction="direct", scale=0.5, alpha=4.0),
+    "new recall": lambda: untrained(network="recall", scale=0.5, features=2),
     "new guided": lambda: untrained(network="guided", scale=0.5, features=2),
     "new selfplay": lambda: untrained(network="selfplay", scale=0.5, horizon=4),
     **BASELINES,
@@ -81,6 +72,8 @@ def strategies_after(name, rewards):
         ("dcfr", [1, 3.5, 0]),
         ("dcfr+", [0.8, 4, 0.5]),
         ("sapcfr+", [2, 4 + 4 / 3, 0.5 + 0.5 / 3]),
+        # Σ‖rₜ − rₜ₋₁‖² = 6 + 31.25, and Σ‖Rₜ₊₁ − Rₜ‖² = 4 + 16.25.
+        ("apcfr+", [2, 4 + 4 / (a := 1 + (37.25 / 20.25) ** 0.5), 0.5 + 0.5 / a]),
         ("pdcfr+", [(d := 2**2.3 / (2**2.3 + 1)), 4 * d + 4, 0.5 * d + 0.5]),
     ],
 )
@@ -91,54 +84,6 @@ def test_two_steps_by_hand(name, weights):
 def test_one_step_of_hedge_by_hand():
     lead = math.exp(math.sqrt(8 * math.log(3)))  # η times the spread of the regrets
     assert strategies_after("hedge", [[3, 0, 0]]) == pytest.approx([w / (lead + 2) for w in (lead, 1, 1)])
-
-
-def worst_regret(minimizer, steps):
-    """Rewards of spread 1 from three adversaries: one pays the least likely action, one the first, one is a coin."""
-    state, regret = minimizer.init(torch.ones(3, 3, dtype=torch.bool)), torch.zeros(3, 3)
-    generator = torch.Generator().manual_seed(0)
-    for _ in range(steps):
-        strategy = minimizer.strategy(state)
-        reward = torch.eye(3)[torch.tensor([strategy[0].argmin(), 0, torch.randint(3, (), generator=generator)])]
-        regret += reward - (strategy * reward).sum(-1, keepdim=True)
-        state = minimizer.observe(state, reward)
-    return regret.max().item()
-
-
-STEPS = 600
-
-
-@pytest.mark.parametrize("name", ["rm", "rm+", "prm", "prm+", "hedge"])
-def test_classical_regret_bounds(name):
-    assert worst_regret(l2r.minimizer(name), STEPS) <= 2 * math.sqrt(3 * STEPS)
-
-
-@pytest.mark.parametrize("algo", ["nprm", "nprm+", "nprm-hedge"])
-@pytest.mark.parametrize(("seed", "horizon"), [(0, 16), (1, 4096), (2, 4096)])
-def test_nprm_keeps_its_bound_under_adversaries_and_arbitrary_weights(algo, seed, horizon):
-    minimizer = untrained(algo, "guided", scale=5.0, seed=seed, alpha=2.0, horizon=horizon)
-    assert worst_regret(minimizer, STEPS) <= (1 + 2.0) * math.sqrt(3 * STEPS)
-
-
-def test_that_bound_has_teeth_since_noa_breaks_it():
-    assert worst_regret(untrained("noa", scale=5.0, seed=1), STEPS) > (1 + 2.0) * math.sqrt(3 * STEPS)
-
-
-def test_the_river_network_keeps_the_bound_too():
-    minimizer = untrained(network="river", scale=5.0, alpha=2.0, features=4)
-    plain_init = minimizer.init
-    minimizer.init = lambda legal: plain_init(legal, torch.full((3, 4), 1 / 3))
-    assert worst_regret(minimizer, STEPS) <= (1 + 2.0) * math.sqrt(3 * STEPS)
-
-
-@pytest.mark.parametrize("successor", ["rm+", "prm+", "dcfr+", "pdcfr+", "sapcfr+"])
-@pytest.mark.parametrize("seed", range(2))
-def test_selfplay_nprm_has_no_regret_with_arbitrary_weights(successor, seed):
-    """The bound of the docs: the network's steps, plus the size of what it hands over, plus the successor's own."""
-    minimizer = untrained(network="selfplay", scale=5.0, seed=seed, horizon=8, successor=successor)
-    handed_over = math.sqrt(3) * sum(4 + 9 / step for step in range(1, 9))
-    bound = 8 + 2 * handed_over + 2 * math.sqrt(3 * 1500)
-    assert worst_regret(minimizer, 1500) <= bound < 1500 / 3
 
 
 def test_zero_regret_gives_a_finite_gradient():

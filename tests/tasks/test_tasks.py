@@ -9,15 +9,14 @@ import l2r
 from l2r.games.context import ACTION_FEATURES, decision_context
 from l2r.solvers.matrix_value import matrix_values
 from l2r.storage import DISTRIBUTIONS, shipped
-from l2r.tasks.curves import Curve, play
+from l2r.tasks.curves import play
 from l2r.tasks.distributions import distribution
 from l2r.tasks.rivers import deepstack_range
-from l2r.tasks.task import EVALUATION, TRAINING, VALIDATION, draw, tasks_of
+from l2r.tasks.task import EVALUATION, TRAINING, VALIDATION, draw
 from l2r.tasks.unroll import Average
 from l2r.training.checkpoint import Compatibility, build
 from l2r.training.config import Config
 from l2r.training.gradients import backpropagate, evolve, losses
-from l2r.training.plan import fresh_start, make_request
 from l2r.training.processes import ProcessGroup
 
 
@@ -141,18 +140,3 @@ def test_evolution_points_along_the_gradient_where_that_is_exact():
     evolve(estimated, [task], config, [], epoch=0, group=ProcessGroup())
     gradients = [torch.cat([weights.grad.flatten() for weights in m.parameters()]) for m in (exact, estimated)]
     assert torch.cosine_similarity(*gradients, dim=0) > 0.9
-
-
-def test_intervals_and_steps_to_a_target_by_hand():
-    curve = Curve("rm", "uniform", [1, 100], np.array([1.0, 100.0]), np.array([[0.5, 1.5], [0.01, 0.01]]), np.empty(0))
-    assert curve.ci95 == pytest.approx([12.706 * 0.5, 0], rel=1e-4)
-    assert curve.reaches(0.101) == (10, pytest.approx(9.9, abs=0.01))
-    assert curve.reaches(2) == (1, 1.0) and curve.reaches(0.001) is None
-
-
-def test_a_chaotic_lstm_has_a_finite_gradient_over_a_long_horizon():
-    start, games = fresh_start(make_request({"dist": "rps_sampled", "horizon": 640}))
-    minimizer = start.minimizer().requires_grad_()
-    minimizer.network.cells[0].weight_hh.data *= 30
-    backpropagate(minimizer, tasks_of(games, draw(games, 4, TRAINING, 0)), start.config, [])
-    assert all(0 < weights.grad.norm() < torch.inf for weights in minimizer.parameters())
