@@ -14,7 +14,7 @@ STEPS, ALPHA = 400, 2.0
 
 
 def worst_regret(minimizer, steps=STEPS, spread=1.0):
-    """Rewards of that spread from adversaries that pay the least likely action, the first, the last, and a random one."""
+    """Rewards of that spread from adversaries that pay the least likely action, the first, the last, or any."""
     features = getattr(getattr(minimizer, "network", None), "features", 0)
     state = minimizer.init(torch.ones(4, 3, dtype=torch.bool), torch.full((4, features), 1 / 3) if features else None)
     regret, generator = torch.zeros(4, 3), torch.Generator().manual_seed(0)
