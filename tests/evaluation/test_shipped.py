@@ -1,13 +1,25 @@
-"""What each shipped checkpoint has learned. Every test here fails with untrained weights."""
+"""What each shipped checkpoint has learned. Every test of a score fails with untrained weights."""
 
 import pytest
 
 import l2r
 from l2r.storage import shipped
 from l2r.tasks.task import TUNED
+from l2r.training.config import make_config, shipped_settings
+
+NAMES = [name for name in shipped("checkpoints") if not name.endswith("-rule")]
+# The flags that train a checkpoint from its config, where its name does not say them.
+FLAGS = {"rps_sampled-nprm": {"algo": "nprm", "network": "guided"}, "rps_sampled-recall": {"algo": "nprm"}}
 
 
-@pytest.mark.parametrize("name", [name for name in shipped("checkpoints") if not name.endswith("-rule")])
+@pytest.mark.parametrize("name", NAMES)
+def test_it_comes_from_its_committed_config(name):
+    recipe, algo = name.split("-")
+    flags = FLAGS.get(name, {"algo": algo})
+    assert l2r.load(name).config == make_config(shipped_settings(recipe, flags["algo"], flags), flags)
+
+
+@pytest.mark.parametrize("name", NAMES)
 def test_it_beats_its_untrained_self(name):
     minimizer, on_river = l2r.load(name), name.startswith("river")
     config, games = minimizer.config, 4 if on_river or name.startswith("leduc") else 64
@@ -17,7 +29,7 @@ def test_it_beats_its_untrained_self(name):
 
 
 def test_rps_sampled_is_ten_times_below_the_strongest_tuned_baseline():
-    verdict = l2r.evaluate("rps_sampled-nprm", "rps_sampled", baselines=TUNED, horizon=64).verdicts[0]
+    verdict = l2r.evaluate("rps_sampled-recall", "rps_sampled", baselines=TUNED, horizon=64).verdicts[0]
     assert verdict.averaging == "uniform" and verdict.exploitability_ratio[0] > 10
 
 
