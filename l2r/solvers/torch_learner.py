@@ -1,5 +1,7 @@
 """A torch minimizer behind the `Plugged` interface."""
 
+from typing import Any
+
 import numpy as np
 import torch
 
@@ -26,7 +28,7 @@ class TorchLearner:
         self._dtype = torch.float64 if exact else torch.get_default_dtype()
         self._minimizer, self._legal = minimizer, legal
         features = None if context is None else torch.tensor(context, dtype=self._dtype)
-        self._state = minimizer.init(torch.tensor(legal), features)
+        self._state: Any = minimizer.init(torch.tensor(legal), features)
 
     @torch.no_grad()
     def strategy(self) -> Floats:

@@ -12,9 +12,11 @@ from l2r.minimizers.cautious import BASELINES
 from l2r.minimizers.convex import MirrorDescent, StepSize
 from l2r.networks.table import RIVER_ROOT
 from l2r.tasks.curves import Plan, first_rewards, play
-from l2r.tasks.task import TUNED, Distribution, Task, tasks_of
+from l2r.tasks.selfplay_task import SelfPlayTask
+from l2r.tasks.task import TUNED, Distribution, MatrixTask, Task, tasks_of
 
 MAX_TUNING_GAMES = 64
+_OTHER_TUNING_GAMES = 16  # in a user's own task, whose rewards may be costly
 _SLOW_TUNING_GAMES = 8
 _TUNING_WORK = 4e8  # step sizes × games × a game's size × steps
 _MAX_TUNING_BATCH = 2**25  # step sizes × games × a game's size
@@ -34,7 +36,8 @@ class Tuner:
     def __init__(self, distribution: Distribution, games: Sequence[Any]) -> None:
         self._distribution, self._on_river = distribution, distribution.task_kind.name == RIVER_ROOT
         sample = tasks_of(distribution, games[:_SLOW_TUNING_GAMES])
-        self._games = games[: _SLOW_TUNING_GAMES if sample[0].is_slow_to_score else MAX_TUNING_GAMES]
+        most = MAX_TUNING_GAMES if isinstance(sample[0], MatrixTask | SelfPlayTask) else _OTHER_TUNING_GAMES
+        self._games = games[: _SLOW_TUNING_GAMES if sample[0].is_slow_to_score else most]
         spreads = [rewards.amax(-1) - rewards.amin(-1) for rewards in map(first_rewards, sample)]
         self._spread = torch.cat([each.flatten() for each in spreads]).mean().item() or 1.0
         self._size = max(map(distribution.game_size, self._games))
