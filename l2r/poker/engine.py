@@ -52,6 +52,10 @@ class Engine:
             first[:] = np.concatenate([rule.first_weights(traits) for traits in self.plan.traits])
         self._set_strategy(first, by_row=True)
 
+    def start_from_average(self, most_regret: float) -> None:
+        """Plays the average. Each hand keeps the sum of its regrets, and so its step size, but shares it out anew."""
+        self._set_strategy(self.average, by_row=False, most_regret=most_regret)
+
     def play(self, table: Singles) -> None:
         """Makes the current strategy proportional to the positive part of a table."""
         self._set_strategy(table, by_row=False)
@@ -146,9 +150,9 @@ class Engine:
                 found[node.street][node.player].append((part, slice(first, first + len(node.children))))
         return found
 
-    def _set_strategy(self, weights: Singles, by_row: bool) -> None:
+    def _set_strategy(self, weights: Singles, by_row: bool, most_regret: float = 0.0) -> None:
         first_deals = np.array(self.plan.first_deal)
-        set_strategy(self.layout, self.learning, self._scratch.strategy, weights, by_row, first_deals)
+        set_strategy(self.layout, self.learning, self._scratch.strategy, weights, by_row, first_deals, most_regret)
 
     def _sweep(
         self,

@@ -8,7 +8,7 @@ from typing import Any
 
 from l2r.compiled import LANES
 from l2r.compiled.jit import inline, routine
-from l2r.compiled.vectors import if_greater, larger, like, load, store
+from l2r.compiled.vectors import if_greater, larger, like, load, smaller, store
 from l2r.minimizers.classical import FLOOR, KEEP_NEGATIVE, KEEP_POSITIVE, OPTIMISM
 from l2r.rule.update import normalize
 
@@ -107,6 +107,17 @@ def strategy_from(weights: Any, play: Any, actions: int, width: int) -> None:
             store(play, action * width + lane, weight)
             total = total + weight
         normalize(play, lane, actions, width, total)
+
+
+@routine
+def share_out(regret: Any, play: Any, actions: int, width: int, most: float) -> None:
+    """Each hand's sum of regrets, or `most` if that is less, in proportion to `play`."""
+    for lane in range(0, width, LANES):
+        total = like(regret, 0)
+        for cell in range(lane, actions * width, width):
+            total = total + load(regret, cell)
+        for cell in range(lane, actions * width, width):
+            store(regret, cell, smaller(total, most) * load(play, cell))
 
 
 @routine

@@ -20,7 +20,7 @@ from l2r.compiled.vectors import (
     store,
     transpose,
 )
-from l2r.poker.hand_loops import strategy_from
+from l2r.poker.hand_loops import share_out, strategy_from
 from l2r.poker.passes import RESPOND, SCORE, SCORE_FIRST, ascend, ascend_average, block_start, descend, keep_strategy
 
 BEST, FOLLOW = range(2)  # the two sets of values that scoring carries up. Other modes have only the first
@@ -168,11 +168,12 @@ def sweeps(
 
 
 @kernel(_nrt=False)
-def set_strategy(layout: Any, learning: Any, spare: Any, weights: Any, by_row: bool, first_deals: Any) -> None:
+def set_strategy(layout: Any, learning: Any, spare: Any, weights: Any, by_row: bool, first_deals: Any, most_regret: float) -> None:
     """Makes the current strategy proportional to the positive part of `weights`.
 
     They are a table or, with `by_row`, one number for each padded row, which serves every deal and hand.
-    `first_deals` ([streets + 1]) says where each street's deals begin.
+    `first_deals` ([streets + 1]) says where each street's deals begin. With a `most_regret`, the regrets become
+    proportional too, and keep their sums up to that size.
     """
     for number in range(len(layout.parts)):
         part = layout.parts[number]
@@ -190,4 +191,7 @@ def set_strategy(layout: Any, learning: Any, spare: Any, weights: Any, by_row: b
                     if decision.player == player:
                         cell = decision.row * width
                         strategy_from(at(source, cell), at(play, cell), decision.actions, width)
+                        if most_regret:
+                            regret = at(learning.regret, start + cell)
+                            share_out(regret, at(play, cell), decision.actions, width, most_regret)
                 keep_strategy(layout, learning, play, number, deal, player)

@@ -41,6 +41,9 @@ def memory_available() -> int:
     for folder in (group, *group.parents):
         if limit := _number(folder / "memory.max"):
             left.append(limit - _number(folder / "memory.stat", "anon"))  # its cached files give way
+    old_group = Path("/sys/fs/cgroup/memory")  # in a container on a system with the first version of control groups
+    if limit := _number(old_group / "memory.limit_in_bytes"):
+        left.append(limit - _number(old_group / "memory.stat", "total_rss"))
     return max(0, min(left))
 
 

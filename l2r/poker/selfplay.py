@@ -1,5 +1,6 @@
 """Self-play on a whole spot, by each kind of algorithm. All three are solvers for `l2r.solvers.solution.run`."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,11 +9,14 @@ from l2r.errors import InputError
 from l2r.minimizers.classical import FLOOR, KEEP_AVERAGE, NO_FLOOR, RULES, Rule
 from l2r.poker.engine import Engine
 from l2r.poker.memory import MOST_COPIED
+from l2r.rule.safeguard import MOST_CARRIED
 from l2r.rule.weights import LearnedRule
 from l2r.solvers.plugged import plug
 
 if TYPE_CHECKING:
     from l2r.minimizers.base import Minimizer
+
+_GOOD_START = 0.2  # pots, over the iterations done: about where DCFR+ itself would be
 
 
 class SpotSolver:
@@ -34,7 +38,6 @@ class ClassicalSolver(SpotSolver):
     def __init__(self, engine: Engine, rule: Rule, planned: int) -> None:
         super().__init__(engine)
         self.rule, self.planned = rule, planned
-        engine.start()
 
     def advance(self, iterations: int) -> None:
         self.engine.iterate(self.rule.coefficients(self.done + 1, iterations, self.planned))
@@ -58,7 +61,13 @@ class LearnedSolver(SpotSolver):
         self.done += iterations
 
     def hand_over(self) -> None:
+        """DCFR+ goes on from a good average strategy. After a poor one the regrets are not to be trusted either."""
         self._successor = ClassicalSolver(self.engine, RULES["dcfr+"], planned=1)
+        if sum(self.gains) / 2 <= _GOOD_START * self.engine.spot.tree.pot / self.done:
+            self.engine.start_from_average(MOST_CARRIED * math.sqrt(self.done))
+            self._successor.done = self.done
+        else:
+            self.engine.start()
 
     def snapshot(self) -> Any:
         if len(self.engine.average) > MOST_COPIED:

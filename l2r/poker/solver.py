@@ -76,6 +76,7 @@ def spot_solver(spot: Spot, algorithm: "Algorithm", planned: int, merge_suits: b
     if isinstance(algorithm, LearnedRule):
         return LearnedSolver(engine, algorithm)
     if isinstance(algorithm, Rule) and is_compiled(algorithm):
+        engine.start()
         return ClassicalSolver(engine, algorithm, planned)
     return PluggedSolver(engine, algorithm)
 
@@ -90,6 +91,7 @@ def exploitability_curves(spot: Spot, vectors: NDArray[np.float32], steps: Seque
     """[variants, steps], in pots: the learned rule with each of `vectors`, on one thread and with no safeguard."""
     engine, curves = Engine(Plan(spot), learned=True), np.empty((len(vectors), len(steps)))
     for curve, vector in zip(curves, vectors, strict=True):
+        engine.average[:] = 0  # the rule reads it
         engine.start(LearnedRule(vector))
         for index, (done, step) in enumerate(zip([0, *steps], steps, strict=False)):
             engine.iterate_learned(done + 1, step - done)

@@ -9,6 +9,7 @@ from math import sqrt
 from typing import Any, Protocol
 
 GRACE = 8  # the scores of earlier iterations say little, and nothing is measured against them
+MOST_CARRIED = 0.1  # times √t, in pots or their like: the regret that one decision may carry into DCFR+
 
 
 class Steered(Protocol):

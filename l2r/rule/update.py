@@ -34,9 +34,10 @@ from l2r.compiled.vectors import (
 from l2r.rule.weights import CLOCKS, HIDDEN, LAST_CLOCK, OUTPUTS, SIGNALS
 
 TINY = 1e-30  # weights that sum to less mean "play uniformly"
-SUMS, COEFFICIENTS, MEMORY = 9, 11, 5  # the numbers of quantities for each row
-WEIGHT, STEP, DRIFT, ONWARD, HOMEWARD, DISTANCE, FREQUENCY, SQUARES, SIZE = range(SUMS)
-KEEP, GAIN, LEAN, SKEW, INERTIA, DAMPING, CARRY, PULL, OPTIMISM, HOLD, ANCHOR = range(COEFFICIENTS)
+SUMS, COEFFICIENTS, MEMORY = 6, 14, 5  # the numbers of quantities for each row
+WEIGHT, STEP, DRIFT, ONWARD, FREQUENCY, SIZE = range(SUMS)
+RISE, RISE_LEAN, FALL, FALL_LEAN, KEEP, PERSIST, CARRY, INERTIA, DAMPING = range(9)  # these make the regrets
+RISE_OPTIMISM, FALL_OPTIMISM, OPTIMISM_LEAN, HOLD, CAUTION = range(9, COEFFICIENTS)  # and these the strategy
 _RUNNING_SUMS = 3 * SUMS
 
 
@@ -50,14 +51,14 @@ def normalize(play: Any, lane: int, actions: int, width: int, total: Any) -> Non
 
 @inline
 def _totals(decision: Any, actions: int, lane: int) -> Any:
-    """Over the actions: the regrets, the positive instantaneous regrets, and the average's weights."""
-    regret, _, average, action_values, value, _, width, stride = decision
-    mass = gain = weight = like(regret, 0)
+    """Over the actions: the regrets, the positive instantaneous regrets, and the product of the two kinds."""
+    regret, _, _, action_values, value, _, width, stride = decision
+    mass = gain = agreement = like(regret, 0)
     for action in range(actions):
-        mass = mass + load(regret, action * width + lane)
-        gain = gain + larger(load(action_values, action * stride + lane) - load(value, lane), 0)
-        weight = weight + load(average, action * width + lane)
-    return mass, gain, weight
+        old = load(regret, action * width + lane)
+        instant = load(action_values, action * stride + lane) - load(value, lane)
+        mass, gain, agreement = mass + old, gain + larger(instant, 0), agreement + old * instant
+    return mass, gain, agreement
 
 
 @inline
@@ -68,23 +69,21 @@ def _measure(decision: Any, actions: int, first: int, count: int, sums: Any, pad
     for index in range(count * SUMS):
         store(running, index * LANES, 0)
     for lane in range(0, width, LANES):
-        mass, gain, weight = _totals(decision, actions, lane)
+        (mass, gain, _), weight = _totals(decision, actions, lane), like(regret, 0)
+        for action in range(actions):
+            weight = weight + load(average, action * width + lane)
         scale = weight / (mass + gain + TINY)
         for action in range(count):
             cell, place = (first + action) * width + lane, at(running, action * SUMS * LANES)
             chance = load(play, cell)
             instant = load(action_values, (first + action) * stride + lane) - load(value, lane)
             instant = if_greater(chance, 0, instant, larger(instant, 0))  # an unplayed action cannot fall further
-            move, share = instant * scale, weight * chance
-            behind = load(average, cell) - share
+            move = instant * scale
             _add(place, WEIGHT, weight)
             _add(place, STEP, absolute(move))
             _add(place, DRIFT, move)
             _add(place, ONWARD, if_greater(mass * chance, load(regret, cell), move, 0))
-            _add(place, HOMEWARD, if_greater(behind, 0, move, 0))
-            _add(place, DISTANCE, absolute(behind))
-            _add(place, FREQUENCY, share)
-            _add(place, SQUARES, share * chance)
+            _add(place, FREQUENCY, weight * chance)
             _add(place, SIZE, weight * absolute(instant))
     for action in range(count):
         for index in range(SUMS):
@@ -129,33 +128,25 @@ def steer(weights: Any, biases: Any, sums: Any, memory: Any, coefficients: Any, 
     output_bias = at(second, OUTPUTS * HIDDEN)
     clocks = at(output_bias, OUTPUTS)
     clock, youth, before = like(sums, log(min(t, LAST_CLOCK)) / 2 - 1.5), like(sums, 4 / (t + 1)), max(t - 1, 1)
-    discount, fading = 1.5 / (before * sqrt(before) + 1.5), 2 / sqrt(t + 3)
+    discount, fading = 1.5 / (before * sqrt(before) + 1.5), 0.5 / sqrt(t + 3)
     for row in range(0, padded, LANES):
-        weight, step = load(sums, WEIGHT * padded + row), load(sums, STEP * padded + row)
+        at_row, kept = at(sums, row), at(memory, row)
+        weight, step = load(at_row, WEIGHT * padded), load(at_row, STEP * padded)
         per_weight, per_step = 1 / (weight + TINY), 1 / (step + TINY)
-        pace, size = rough_log2(step * per_weight + 1e-7) * 0.25 + 1.5, load(sums, SIZE * padded + row) * per_weight
-        drift, frequency = (
-            load(sums, DRIFT * padded + row) * per_step,
-            load(sums, FREQUENCY * padded + row) * per_weight,
-        )
-        onward = 2 * load(sums, ONWARD * padded + row) * per_step - drift
-        mixing = larger(frequency - load(sums, SQUARES * padded + row) * per_weight, 0)
-        old_pace, old_onward = load(memory, row), load(memory, 2 * padded + row)
+        pace, size = rough_log2(step * per_weight + 1e-7) * 0.25 + 1.5, load(at_row, SIZE * padded) * per_weight
+        drift = load(at_row, DRIFT * padded) * per_step
+        onward = 0.5 * load(kept, 2 * padded) + load(at_row, ONWARD * padded) * per_step - 0.5 * drift
         signals = (
             pace,
-            2 * (pace - old_pace),
+            2 * (pace - load(kept, 0)),
             drift,
-            drift * load(memory, padded + row),
+            drift * load(kept, padded),
             onward,
-            old_onward,
-            2 * load(sums, HOMEWARD * padded + row) * per_step - drift,
-            rough_log2(load(sums, DISTANCE * padded + row) * per_weight + 1e-5) * 0.25 + 1.5,
-            2 * frequency - 1,
-            rough_log2(mixing + 1e-4) * 0.25 + 1.25,
+            2 * load(at_row, FREQUENCY * padded) * per_weight - 1,
             rough_log2(weight * (1 / mass) + 1e-6) * 0.125 + 0.5,
             rough_log2(size + 1e-9) * 0.125 + 1.25,
-            load(memory, 3 * padded + row),
-            load(memory, 4 * padded + row),
+            load(kept, 3 * padded),
+            load(kept, 4 * padded),
         )
         for index in range(SIGNALS):
             store(signal, index * LANES, signals[index])
@@ -172,51 +163,56 @@ def steer(weights: Any, biases: Any, sums: Any, memory: Any, coefficients: Any, 
                 total = total + second[index * HIDDEN + unit] * load(hidden, unit * LANES)
             store(output, index * LANES, smaller(larger(total, -4), 4))
 
-        keep = 1 - smaller(discount * _grown(load(output, 0)), 1) + load(output, LANES) * (2 / (t + 2))
-        gain = _grown(load(output, 2 * LANES))
+        gain, skew, carry = _grown(load(output, 0)), load(output, LANES), load(output, 6 * LANES)
+        rise, fall = gain * _grown(0.5 * skew), gain * _grown(-0.5 * skew)
+        lean, uneven_lean = 1.5 * load(output, 2 * LANES), load(output, 3 * LANES)
+        optimism, uneven_optimism = 2 * load(output, 9 * LANES), load(output, 10 * LANES)
         steering = (
-            smaller(larger(keep, 0), 1.2),
-            gain,
-            gain * (_grown(1.5 * load(output, 3 * LANES)) - 1),
-            load(output, 4 * LANES),
-            2 * load(output, 5 * LANES),
-            2 * load(output, 6 * LANES) * size,
-            load(output, 7 * LANES),
-            load(output, 8 * LANES) * (0.5 * fading),
-            2 * load(output, 9 * LANES),
-            load(output, 10 * LANES),
-            load(output, 11 * LANES) * fading,
+            rise,
+            rise * (_grown(lean + uneven_lean) - 1),
+            fall,
+            fall * (_grown(lean - uneven_lean) - 1),
+            smaller(larger(1 - discount + load(output, 4 * LANES) * (3 / (t + 2)), 0), 1.2) - carry,
+            load(output, 5 * LANES) * fading,
+            carry,
+            2 * load(output, 7 * LANES),
+            2 * load(output, 8 * LANES) * size,
+            optimism + uneven_optimism,
+            optimism - uneven_optimism,
+            2 * load(output, 11 * LANES),
+            load(output, 12 * LANES),
+            2 * load(output, 13 * LANES),
         )
         for index in range(COEFFICIENTS):
             store(coefficients, index * padded + row, steering[index])
-        store(memory, row, 0.5 * (old_pace + pace))
-        store(memory, padded + row, drift)
-        store(memory, 2 * padded + row, 0.75 * old_onward + 0.25 * onward)
-        store(memory, 3 * padded + row, 0.5 * signals[12] + 2 * load(output, 12 * LANES))
-        store(memory, 4 * padded + row, 0.875 * signals[13] + 0.5 * load(output, 13 * LANES))
+        store(kept, 0, 0.5 * (load(kept, 0) + pace))
+        store(kept, padded, drift)
+        store(kept, 2 * padded, onward)
+        store(kept, 3 * padded, 0.5 * signals[8] + 2 * load(output, 14 * LANES))
+        store(kept, 4 * padded, 0.875 * signals[9] + 0.5 * load(output, 15 * LANES))
 
 
 @inline
 def _update(decision: Any, actions: int, coefficients: Any, padded: int) -> None:
-    regret, play, average, action_values, value, _, width, stride = decision
+    regret, play, _, action_values, value, _, width, stride = decision
     for lane in range(0, width, LANES):
-        mass, gain, weight = _totals(decision, actions, lane)
-        to_mass, total = if_greater(weight, TINY, mass / weight, 0), like(regret, 0)
+        mass, gain, agreement = _totals(decision, actions, lane)
+        turning, total = if_greater(agreement, 0, 1, -1), like(regret, 0)
         for action in range(actions):
             cell, c = action * width + lane, at(coefficients, action)
             old, chance = load(regret, cell), load(play, cell)
             instant = load(action_values, action * stride + lane) - load(value, lane)
-            instant = instant * (c[GAIN * padded] + c[LEAN * padded] * chance)
-            instant = instant + c[SKEW * padded] * absolute(instant)
-            played = mass * chance
-            ahead, behind = played - old, if_greater(weight, TINY, load(average, cell) * to_mass - played, 0)
-            new = c[KEEP * padded] * old + instant + (c[INERTIA * padded] * gain + c[DAMPING * padded]) * chance
-            new = smaller(larger(new + c[CARRY * padded] * ahead + c[PULL * padded] * behind, 0), 1e15)
+            rise = c[RISE * padded] + c[RISE_LEAN * padded] * chance
+            step = instant * if_greater(instant, 0, rise, c[FALL * padded] + c[FALL_LEAN * padded] * chance)
+            along = c[CARRY * padded] * mass + c[DAMPING * padded] + c[INERTIA * padded] * gain
+            new = (c[KEEP * padded] + c[PERSIST * padded] * turning) * old + step + along * chance
+            new = smaller(larger(new, 0), 1e15)
             store(regret, cell, new)
-            new = new + c[OPTIMISM * padded] * instant + c[HOLD * padded] * ahead + c[ANCHOR * padded] * behind
-            new = larger(new, 0)
-            store(play, cell, new)
-            total = total + new
+            optimism = if_greater(instant, 0, c[RISE_OPTIMISM * padded], c[FALL_OPTIMISM * padded])
+            along = c[OPTIMISM_LEAN * padded] * step + c[HOLD * padded] * mass + c[CAUTION * padded] * gain
+            weight = larger(new + optimism * step + along * chance - c[HOLD * padded] * old, 0)
+            store(play, cell, weight)
+            total = total + weight
         normalize(play, lane, actions, width, total)
 
 
