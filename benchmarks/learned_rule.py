@@ -64,7 +64,9 @@ def report(spots: list[Any], algos: list[str], percents: list[float], repeats: i
         baseline, *others = race(spots, algos, percent / 100, repeats)
         print(f"to {percent}% of the pot: {algos[0]} takes {_typical(baseline)}")
         for algo, result in zip(algos[1:], others, strict=True):
-            gains = "; ".join(f"{name} {ratio(*pair)}" for name, *pair in zip(FIELDS[:3], baseline, result, strict=False))
+            gains = "; ".join(
+                f"{name} {ratio(*pair)}" for name, *pair in zip(FIELDS[:3], baseline, result, strict=False)
+            )
             slower = result[1] / baseline[1]
             print(f"  {algo} takes {_typical(result)}\n    times fewer: {gains}")
             print(f"    slower on {(slower > 1).sum()} of {len(spots)}; at worst {slower.max():.2f} times the time")
@@ -72,7 +74,9 @@ def report(spots: list[Any], algos: list[str], percents: list[float], repeats: i
 
 def _typical(result: np.ndarray) -> str:
     iterations, seconds = np.exp(np.log(result[:2]).mean(1))
-    return f"{iterations:.0f} iterations and {1000 * seconds:.2f} ms; scoring is {result[3].sum() / result[1].sum():.1%}"
+    return (
+        f"{iterations:.0f} iterations and {1000 * seconds:.2f} ms; scoring is {result[3].sum() / result[1].sum():.1%}"
+    )
 
 
 def long_runs(spots: list[Any], algos: list[str], iterations: int) -> None:
@@ -96,11 +100,17 @@ def plot(spots: list[Any], path: Path) -> None:
     axes = figure.subplots()
     for name, algorithm in _contenders().items():
         spot_solver(spots[0], algorithm, 1)
-        scores, seconds = np.log([timed_scores(spot, algorithm, steps) for spot in spots] + np.array(1e-9)).swapaxes(0, 1)
+        scores, seconds = np.log([timed_scores(spot, algorithm, steps) for spot in spots] + np.array(1e-9)).swapaxes(
+            0, 1
+        )
         middle, half = scores.mean(0), 1.96 * scores.std(0) / np.sqrt(len(spots))
         milliseconds = 1000 * np.exp(seconds.mean(0))
-        (line,) = axes.loglog(milliseconds, 100 * np.exp(middle), label=name, linewidth=2.5 if name == "learned" else 1.5)
-        axes.fill_between(milliseconds, *(100 * np.exp([middle - half, middle + half])), color=line.get_color(), alpha=0.2)
+        (line,) = axes.loglog(
+            milliseconds, 100 * np.exp(middle), label=name, linewidth=2.5 if name == "learned" else 1.5
+        )
+        axes.fill_between(
+            milliseconds, *(100 * np.exp([middle - half, middle + half])), color=line.get_color(), alpha=0.2
+        )
     title = f"{len(spots)} unseen rivers on one core: geometric means, with 95% intervals"
     axes.set(xlabel="wall time (ms)", ylabel="exploitability (% of the pot)", title=title, ylim=(3e-3, 30))
     axes.grid(alpha=0.3)

@@ -168,7 +168,9 @@ def sweeps(
 
 
 @kernel(_nrt=False)
-def set_strategy(layout: Any, learning: Any, spare: Any, weights: Any, by_row: bool, first_deals: Any, most_regret: float) -> None:
+def set_strategy(
+    layout: Any, learning: Any, spare: Any, weights: Any, by_row: bool, first_deals: Any, most_regret: float
+) -> None:
     """Makes the current strategy proportional to the positive part of `weights`.
 
     They are a table or, with `by_row`, one number for each padded row, which serves every deal and hand.

@@ -34,10 +34,10 @@ from l2r.compiled.vectors import (
 from l2r.rule.weights import CLOCKS, HIDDEN, LAST_CLOCK, OUTPUTS, SIGNALS
 
 TINY = 1e-30  # weights that sum to less mean "play uniformly"
-SUMS, COEFFICIENTS, MEMORY = 6, 14, 5  # the numbers of quantities for each row
-WEIGHT, STEP, DRIFT, ONWARD, FREQUENCY, SIZE = range(SUMS)
-RISE, RISE_LEAN, FALL, FALL_LEAN, KEEP, PERSIST, CARRY, INERTIA, DAMPING = range(9)  # these make the regrets
-RISE_OPTIMISM, FALL_OPTIMISM, OPTIMISM_LEAN, HOLD, CAUTION = range(9, COEFFICIENTS)  # and these the strategy
+LARGEST_REGRET = 1e15  # so that no weights make float32 overflow
+SUMS, COEFFICIENTS, MEMORY = 5, 9, 5  # the numbers of quantities for each row
+WEIGHT, STEP, DRIFT, ONWARD, SIZE = range(SUMS)
+RISE, FALL, LEAN, KEEP, PERSIST, CARRY, RISE_OPTIMISM, FALL_OPTIMISM, HOLD = range(COEFFICIENTS)
 _RUNNING_SUMS = 3 * SUMS
 
 
@@ -83,7 +83,6 @@ def _measure(decision: Any, actions: int, first: int, count: int, sums: Any, pad
             _add(place, STEP, absolute(move))
             _add(place, DRIFT, move)
             _add(place, ONWARD, if_greater(mass * chance, load(regret, cell), move, 0))
-            _add(place, FREQUENCY, weight * chance)
             _add(place, SIZE, weight * absolute(instant))
     for action in range(count):
         for index in range(SUMS):
@@ -142,7 +141,6 @@ def steer(weights: Any, biases: Any, sums: Any, memory: Any, coefficients: Any, 
             drift,
             drift * load(kept, padded),
             onward,
-            2 * load(at_row, FREQUENCY * padded) * per_weight - 1,
             rough_log2(weight * (1 / mass) + 1e-6) * 0.125 + 0.5,
             rough_log2(size + 1e-9) * 0.125 + 1.25,
             load(kept, 3 * padded),
@@ -163,54 +161,45 @@ def steer(weights: Any, biases: Any, sums: Any, memory: Any, coefficients: Any, 
                 total = total + second[index * HIDDEN + unit] * load(hidden, unit * LANES)
             store(output, index * LANES, smaller(larger(total, -4), 4))
 
-        gain, skew, carry = _grown(load(output, 0)), load(output, LANES), load(output, 6 * LANES)
-        rise, fall = gain * _grown(0.5 * skew), gain * _grown(-0.5 * skew)
-        lean, uneven_lean = 1.5 * load(output, 2 * LANES), load(output, 3 * LANES)
-        optimism, uneven_optimism = 2 * load(output, 9 * LANES), load(output, 10 * LANES)
+        gain, skew, carry = _grown(load(output, 0)), _grown(0.5 * load(output, LANES)), load(output, 5 * LANES)
+        optimism, optimism_skew = 2 * load(output, 6 * LANES), load(output, 7 * LANES)
         steering = (
-            rise,
-            rise * (_grown(lean + uneven_lean) - 1),
-            fall,
-            fall * (_grown(lean - uneven_lean) - 1),
-            smaller(larger(1 - discount + load(output, 4 * LANES) * (3 / (t + 2)), 0), 1.2) - carry,
-            load(output, 5 * LANES) * fading,
+            gain * skew,
+            gain / skew,
+            _grown(1.5 * load(output, 2 * LANES)) - 1,
+            smaller(larger(1 - discount + load(output, 3 * LANES) * (3 / (t + 2)), 0), 1.2) - carry,
+            load(output, 4 * LANES) * fading,
             carry,
-            2 * load(output, 7 * LANES),
-            2 * load(output, 8 * LANES) * size,
-            optimism + uneven_optimism,
-            optimism - uneven_optimism,
-            2 * load(output, 11 * LANES),
-            load(output, 12 * LANES),
-            2 * load(output, 13 * LANES),
+            optimism + optimism_skew,
+            optimism - optimism_skew,
+            load(output, 8 * LANES),
         )
         for index in range(COEFFICIENTS):
             store(coefficients, index * padded + row, steering[index])
         store(kept, 0, 0.5 * (load(kept, 0) + pace))
         store(kept, padded, drift)
         store(kept, 2 * padded, onward)
-        store(kept, 3 * padded, 0.5 * signals[8] + 2 * load(output, 14 * LANES))
-        store(kept, 4 * padded, 0.875 * signals[9] + 0.5 * load(output, 15 * LANES))
+        store(kept, 3 * padded, 0.5 * signals[7] + 2 * load(output, 9 * LANES))
+        store(kept, 4 * padded, 0.875 * signals[8] + 0.5 * load(output, 10 * LANES))
 
 
 @inline
 def _update(decision: Any, actions: int, coefficients: Any, padded: int) -> None:
     regret, play, _, action_values, value, _, width, stride = decision
     for lane in range(0, width, LANES):
-        mass, gain, agreement = _totals(decision, actions, lane)
+        mass, _, agreement = _totals(decision, actions, lane)
         turning, total = if_greater(agreement, 0, 1, -1), like(regret, 0)
         for action in range(actions):
             cell, c = action * width + lane, at(coefficients, action)
             old, chance = load(regret, cell), load(play, cell)
             instant = load(action_values, action * stride + lane) - load(value, lane)
-            rise = c[RISE * padded] + c[RISE_LEAN * padded] * chance
-            step = instant * if_greater(instant, 0, rise, c[FALL * padded] + c[FALL_LEAN * padded] * chance)
-            along = c[CARRY * padded] * mass + c[DAMPING * padded] + c[INERTIA * padded] * gain
-            new = (c[KEEP * padded] + c[PERSIST * padded] * turning) * old + step + along * chance
-            new = smaller(larger(new, 0), 1e15)
+            gain = if_greater(instant, 0, c[RISE * padded], c[FALL * padded])
+            step, played = instant * gain * (1 + c[LEAN * padded] * chance), mass * chance
+            new = (c[KEEP * padded] + c[PERSIST * padded] * turning) * old + step + c[CARRY * padded] * played
+            new = smaller(larger(new, 0), LARGEST_REGRET)
             store(regret, cell, new)
             optimism = if_greater(instant, 0, c[RISE_OPTIMISM * padded], c[FALL_OPTIMISM * padded])
-            along = c[OPTIMISM_LEAN * padded] * step + c[HOLD * padded] * mass + c[CAUTION * padded] * gain
-            weight = larger(new + optimism * step + along * chance - c[HOLD * padded] * old, 0)
+            weight = larger(new + optimism * step + c[HOLD * padded] * (played - old), 0)
             store(play, cell, weight)
             total = total + weight
         normalize(play, lane, actions, width, total)

@@ -12,9 +12,9 @@ from l2r.errors import InputError
 
 TRAITS = 12  # fixed facts about an action, which each kind of game chooses for itself
 CLOCKS = 2
-SIGNALS = 10  # what the network reads of the play so far
+SIGNALS = 9  # what the network reads of the play so far
 HIDDEN = 16
-OUTPUTS = 16
+OUTPUTS = 11
 LAST_CLOCK = 512  # past this iteration the network's clock stands still, so that it meets no input new to it
 
 # The kernels read the first three, in this order.

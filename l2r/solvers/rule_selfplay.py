@@ -9,7 +9,7 @@ import numpy as np
 from l2r.arrays import Floats
 from l2r.games.sequence import Game
 from l2r.games.spaces import Spaces, spaces
-from l2r.rule.safeguard import Safeguarded
+from l2r.rule.safeguard import MOST_CARRIED, Safeguarded
 from l2r.rule.update import COEFFICIENTS, MEMORY, SUMS
 from l2r.rule.weights import LearnedRule
 from l2r.solvers import rule_passes, scores
@@ -18,7 +18,6 @@ from l2r.solvers.rule_passes import Tables
 from l2r.solvers.solution import Score, run
 
 Progress = Callable[[int, Score], None]
-_MOST_REGRET = 0.1  # times √t, in the layout's units: what a decision point may carry into DCFR+
 
 
 class RuleSelfPlay:
@@ -44,7 +43,7 @@ class RuleSelfPlay:
         for treeplex, layout, tables, average in zip(
             self.game.players, self.layouts, self.tables, self.strategies(), strict=True
         ):
-            mass = np.fmin(treeplex.totals(tables.regret[layout.cell]), _MOST_REGRET * math.sqrt(self.done))
+            mass = np.fmin(treeplex.totals(tables.regret[layout.cell]), MOST_CARRIED * math.sqrt(self.done))
             for table in (tables.regret, tables.play, tables.memory, tables.biases):
                 table[:] = 0
             tables.regret[layout.cell[1:]], tables.play[layout.cell] = mass[treeplex.owner] * average[1:], average

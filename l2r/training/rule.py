@@ -11,6 +11,7 @@ import torch
 from l2r.arrays import Floats
 from l2r.errors import InputError
 from l2r.minimizers import classical
+from l2r.poker.spot import Spot
 from l2r.rule.weights import NOISE, SHAPES, LearnedRule
 from l2r.tasks.compiled import WholeGame, log_scores, rule_scores, timed_scores, whole_games
 from l2r.tasks.postflop import STRONG_RULES, PostflopSelfPlay
@@ -21,6 +22,7 @@ from l2r.training.trainer import Trainer
 _SIZES = [math.prod(shape) for shape in SHAPES.values()]
 _SCALES = np.repeat([NOISE[name] for name in SHAPES], _SIZES)  # [size]: each weight's own unit, for noise and steps
 _BETAS = 0.9, 0.99
+_NEGLIGIBLE = 0.05  # pots, over t^1.5: 0.01% of the pot at 64 iterations
 
 
 class RuleTrainer(Trainer):
@@ -95,7 +97,9 @@ def horizons(config: Config, rng: np.random.Generator) -> list[int]:
 def losses(game: WholeGame, vectors: Floats, horizon: int, points: int) -> Floats:
     """[variants]: the mean log exploitability, at so many evenly spaced `points` up to the horizon."""
     steps = sorted({math.ceil(horizon * (point + 1) / points) for point in range(points)})
-    return log_scores(rule_scores(game, vectors.astype(np.float32), steps), game).mean(1)
+    # Some spots are solved almost at once. What is gained there, far below any target, should not count.
+    negligible = _NEGLIGIBLE * np.power(steps, -1.5) if isinstance(game, Spot) else 0.0
+    return log_scores(rule_scores(game, vectors.astype(np.float32), steps) + negligible, game).mean(1)
 
 
 class SharedMomentAdam(torch.optim.Optimizer):
