@@ -70,11 +70,12 @@ def river(
     config: File | None = None,
 ) -> Spot:
     """A river spot, for `solve` or `search`. It takes the arguments of `postflop`, with a board of five cards."""
-    return require_river(spot_from(locals()))
-
-
-def require_river(spot: Spot) -> Spot:
-    if len(spot.board) != 5:
-        street = "flop" if len(spot.board) == 3 else "turn"
-        raise InputError(f"a river board has five cards, not {len(spot.board)}; solve a {street} with postflop")
+    spot = spot_from(locals())
+    require_river(spot.board)
     return spot
+
+
+def require_river(board: tuple[int, ...]) -> None:
+    if len(board) != 5:
+        street = "flop" if len(board) == 3 else "turn"
+        raise InputError(f"a river board has five cards, not {len(board)}; solve a {street} with postflop")

@@ -18,7 +18,8 @@ COMMANDS = {
     "train": "meta-learn a regret minimizer for a distribution of games",
     "evaluate": "compare a learned minimizer with the classical ones",
     "solve": "solve a matrix, a Gambit file or an OpenSpiel game",
-    "river": "solve a river spot of no-limit hold'em",
+    "postflop": "solve a flop, turn or river spot of no-limit hold'em",
+    "river": "solve a river spot",
     "list": "list the distributions, algorithms and checkpoints",
 }
 

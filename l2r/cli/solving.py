@@ -1,11 +1,20 @@
-"""What the two commands that solve a game share."""
+"""What the commands that solve a game share."""
 
+import math
+import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from l2r.errors import InputError
 
+if TYPE_CHECKING:
+    from l2r.poker.betting import BettingTree
+    from l2r.poker.spot import Spot
+    from l2r.solvers.solution import Score
+
 ITERATIONS, ITERATIONS_TO_TARGET = 1000, 1_000_000
+INTERRUPTED = 130  # the exit status
+_TRIFLING_BYTES = 100e6
 
 
 def check_outputs(out: Path | None, plot: Path | None, *inputs: Path | None) -> None:
@@ -13,20 +22,75 @@ def check_outputs(out: Path | None, plot: Path | None, *inputs: Path | None) -> 
 
     if out:
         solution_format(out)
-        if out.resolve() in [path.resolve() for path in inputs if path]:
-            raise InputError(f"--out would overwrite the input {out}; choose another name")
+        protect_inputs(out, *inputs)
+    check_plot(plot)
+
+
+def protect_inputs(out: Path, *inputs: Path | None) -> None:
+    if out.resolve() in [path.resolve() for path in inputs if path]:
+        raise InputError(f"--out would overwrite the input {out}; choose another name")
+
+
+def check_plot(plot: Path | None) -> None:
     if plot and plot.suffix.lower() != ".png":
         raise InputError(f"plots are PNG files; end {plot} with .png")
 
 
+def most_iterations(iterations: int | None, target: float | None) -> int:
+    return iterations if iterations is not None else ITERATIONS if target is None else ITERATIONS_TO_TARGET
+
+
+def spot_budget(tree: "BettingTree", iterations: int | None, target: str | None) -> tuple[int, float | None]:
+    """The most iterations, and the target in chips, from the flags."""
+    from l2r.poker.solution import TOLERANCE
+    from l2r.solvers.solution import check_budget
+
+    if iterations is None and target is None and tree.streets > 1:
+        return ITERATIONS, TOLERANCE * tree.pot  # iterations past convergence would cost minutes
+    chips = None
+    if target is not None:
+        try:
+            chips = float(target.strip().removesuffix("%")) * (tree.pot / 100 if "%" in target else 1)
+        except ValueError:
+            raise InputError(f"--target takes chips or a share of the pot, as in 0.2 or 0.5%, not {target!r}") from None
+    check_budget(most := most_iterations(iterations, chips), chips)
+    return most, chips
+
+
+def checked_memory(spot: "Spot", algorithm: Any) -> int:
+    """The bytes that a solve needs. It refuses what the solver would, so that no refusal follows `state_memory`."""
+    from l2r.poker.memory import require_bytes
+    from l2r.poker.selfplay import require_compiled
+    from l2r.poker.solver import memory_needed
+
+    if spot.tree.streets > 1:
+        require_compiled(algorithm, "on turns and flops")
+    return require_bytes(memory_needed(spot, algorithm))
+
+
+def state_memory(needed: int, tree: "BettingTree", remark: str = "") -> None:
+    from l2r.poker.memory import in_bytes
+
+    if tree.streets > 1 or needed > _TRIFLING_BYTES:
+        print(f"memory needed: {in_bytes(needed)}{remark}", file=sys.stderr, flush=True)
+
+
 def solve_with_bar(
-    game: Any, name: str, algo: Any, iterations: int | None, target: float | None, **options: Any
+    game: Any, name: str, algo: Any, iterations: int | None, target: float | None, pot: float = 0, **options: Any
 ) -> Any:
+    """With a `pot`, the bar also gives the exploitability as a share of it."""
     from l2r.api.solve import solve
     from l2r.report.terminal import progress_bar
 
-    if iterations is None:
-        iterations = ITERATIONS if target is None else ITERATIONS_TO_TARGET
-    with progress_bar(name, iterations) as show:
-        options["progress"] = lambda done, score: show(done, f"exploitability {score.exploitability:.3g}")
-        return solve(game, algo, iterations, target, **options)
+    most = most_iterations(iterations, target)
+    earlier = getattr(game, "iterations", 0)  # of a solution that is solved on
+    with progress_bar(name, most) as show:
+
+        def progress(done: int, score: "Score") -> None:
+            gap = score.exploitability
+            note = f"exploitability {gap:.3g}" + (f" ({100 * gap / pot:.3g}% of the pot)" if pot else "")
+            # The bar's end is a guess, from an exploitability that falls as iterations to the power -1.5.
+            end = score.iterations * (max(gap, 0) / target) ** (2 / 3) if target else math.inf
+            show(done - earlier, note, round(min(most, max(done, end) - earlier)))
+
+        return solve(game, algo, most, target, progress=progress, **options)

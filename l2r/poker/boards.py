@@ -2,11 +2,15 @@
 
 import re
 import reprlib
+from pathlib import Path
 
-from l2r.errors import InputError
-from l2r.poker.cards import CARD_NAMES
+from l2r.errors import InputError, warn
+from l2r.files import read_text
+from l2r.formats.places import located
+from l2r.poker.cards import CARD_NAMES, card_names
 
 MAX_BOARD_CHARACTERS = 200
+MAX_BOARDS_BYTES = 4 * 2**20
 
 CARDS = {name.lower(): card for card, name in enumerate(CARD_NAMES)}
 
@@ -38,3 +42,20 @@ def parse_board(text: str) -> tuple[int, ...]:
     if not 3 <= len(board) <= 5:
         raise InputError(f"a board has three, four or five cards, not {len(board)}; write them as in KsTh7s4d2s")
     return tuple(board)
+
+
+def read_boards(path: Path) -> dict[tuple[int, ...], int]:
+    """Each board of a file that has one to a line, with its line's number. A # starts a comment."""
+    lines: dict[tuple[int, ...], int] = {}
+    for number, line in enumerate(read_text(path, MAX_BOARDS_BYTES).split("\n"), 1):
+        if text := line.partition("#")[0].strip():
+            with located(f"{path}, line {number}"):
+                board = parse_board(text)
+                first = next(iter(lines), board)
+                if len(board) != len(first):
+                    raise InputError(f"this board has {len(board)} cards and the first {len(first)}; split the file")
+            if lines.setdefault(board, number) != number:
+                warn(f"{path} repeats {card_names(board)}; it is solved once, and gets one row")
+    if not lines:
+        raise InputError(f"{path} has no board; write one to a line, such as KsTh7s")
+    return lines

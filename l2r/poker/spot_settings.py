@@ -80,6 +80,14 @@ def gathered(settings: Settings) -> dict[str, Any]:
     return given if config is None else _read_toml(_path("config", config)) | given
 
 
+def files_of(settings: Settings) -> list[Path]:
+    """Those that a spot with these settings is read from."""
+    given = gathered(settings)
+    named = [settings.get("config"), given.get("endgame"), given.get("locks")]
+    named += [range_file(given.get(player)) for player in PLAYERS]
+    return [Path(name) for name in named if isinstance(name, str | os.PathLike)]
+
+
 def _require(given: Settings, also: list[str], mend: str) -> None:
     if missing := [name for name in (*also, *PLAYERS, "pot", "stack") if name not in given]:
         raise InputError(f"the spot lacks {', '.join(missing)}; {mend}")
