@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Options:
-    """List the distributions, algorithms and checkpoints.
+    """List the distributions, networks, algorithms and checkpoints.
 
     Example: l2r list
     """
@@ -14,17 +14,22 @@ class Options:
 
 def run(options: Options) -> None:
     from l2r.api.algorithms import NAMES
+    from l2r.networks.table import NETWORKS
     from l2r.report.terminal import printable
     from l2r.storage import DISTRIBUTIONS, LATEST, RUNS, shipped
     from l2r.training.config import ALGORITHMS
 
     print("Distributions (train --dist, evaluate --dist)")
     for name, summary in DISTRIBUTIONS.items():
-        print(f"  {name:<16}{summary}")
+        print(f"  {name:<19}{summary}")
     print("  or a game file, a folder of them, an OpenSpiel game, or module:factory")
+    print("\nNetworks (train --network)")
+    for name, entry in NETWORKS.items():
+        print(f"  {name:<19}{entry.summary}")
+    print("  or a checkpoint to start from, or your own as module:Class")
     sections = {
         "Learned algorithms (train --algo)": ALGORITHMS,
-        "Other algorithms (solve --algo, river --algo)": NAMES,
+        "Other algorithms (--algo of solve, river and postflop)": NAMES,
         "Checkpoints (evaluate --ckpt, --algo, l2r.load)": list(shipped("checkpoints")),
         "Your runs": [str(path.parent) for path in sorted(RUNS.glob(f"*/{LATEST}"))],
     }

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from l2r.arrays import Floats
 from l2r.errors import InputError, require_count, require_positive
-from l2r.games.sequence import Floats, Treeplex
+from l2r.games.sequence import Treeplex
 from l2r.minimizers.options import Link
 
 MAX_FEATURES = 5_000  # of one model
