@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from l2r.minimizers.regression import Regression as Regression
     from l2r.networks.base import Network as Network
     from l2r.networks.base import Observation as Observation
+    from l2r.poker.solution import HandResult as HandResult
     from l2r.poker.solution import PokerSolution as PokerSolution
     from l2r.poker.solution import load_solution as load_solution
     from l2r.poker.spot import Spot as Spot
@@ -45,10 +46,12 @@ if TYPE_CHECKING:
     from l2r.tasks.task import Task as Task
     from l2r.tasks.task import TaskKind as TaskKind
     from l2r.training.checkpoint import load as load
+    from l2r.training.config import Config as Config
     from l2r.training.trainer import TrainingStatus as TrainingStatus
 
 # Imported on first use, so that the command line starts at once and classical solves never load torch.
-_HOMES = {
+_MODULES = {
+    "Config": "l2r.training.config",
     "Curve": "l2r.tasks.curves",
     "Distribution": "l2r.tasks.task",
     "Evaluation": "l2r.evaluation.results",
@@ -56,6 +59,7 @@ _HOMES = {
     "Exploit": "l2r.solvers.exploitation",
     "Game": "l2r.games.sequence",
     "GameSolution": "l2r.solvers.tree_solution",
+    "HandResult": "l2r.poker.solution",
     "InputError": "l2r.errors",
     "InputWarning": "l2r.errors",
     "Laminar": "l2r.minimizers.laminar",
@@ -89,13 +93,13 @@ _HOMES = {
     "solve_many": "l2r.api.batch",
     "train": "l2r.api.train",
 }
-__all__ = sorted(_HOMES)
+__all__ = sorted(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'l2r' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(_MODULES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -77,7 +77,9 @@ def test_list_names_everything(cli):
     assert "train, evaluate" in cli("trian").refusal()
 
 
-_FROM_THE_FLOOR = "compiled games rule networks minimizers formats solvers report poker tasks training evaluation api cli"
+_FROM_THE_FLOOR = (
+    "compiled games rule networks minimizers formats solvers report poker tasks training evaluation api cli"
+)
 LAYERS = {name: level for level, name in enumerate(_FROM_THE_FLOOR.split(), 1)}
 
 

@@ -1,1 +1,1 @@
-"""Games: matrices, sequence-form trees and river poker."""
+"""Games: matrices and trees, in the sequence form."""

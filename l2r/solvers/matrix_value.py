@@ -11,7 +11,7 @@ _CELLS_PER_PROGRAM = 4096
 
 
 def matrix_values(payoffs: NDArray[np.float64]) -> NDArray[np.float64]:
-    """[games], from the row player's payoffs [games, rows, columns]."""
+    """Each value ([games]), from the row player's payoffs ([games, rows, columns])."""
     lowest = payoffs.min(axis=(1, 2), keepdims=True)
     spread = np.ptp(payoffs, axis=(1, 2), keepdims=True)
     scaled = 1 + (payoffs - lowest) / np.where(spread > 0, spread, 1)

@@ -75,19 +75,22 @@ def _played(task: Task, bounds: tuple[float, float] | None = None) -> Tensor:
     return rewards[:, task.legal]
 
 
-def check_network(minimizer: Any, task: Task, name: str, needs_gradient: bool) -> None:
-    """Plays a few steps with the network inside `minimizer`, which is spoiled for other uses, and names any fault."""
+def check_network(minimizer: Any, task: Task, name: str, steps: int, needs_gradient: bool) -> None:
+    """Plays one unroll with the network inside `minimizer`, which is spoiled for other uses, and names any fault."""
     network = next(module for module in minimizer.modules() if isinstance(module, Network))
     forward, answers = network.forward, []
 
     def checked_forward(seen: Observation, memory: Any) -> tuple[Tensor, Any]:
+        inputs = torch.stack([seen.reward, seen.regret, seen.strategy])
         answer = forward(seen, memory)
+        is_unchanged = torch.equal(torch.stack([seen.reward, seen.regret, seen.strategy]), inputs)
+        _require(is_unchanged, "it changes what it sees in place, which is the minimizer's own state; work on a copy")
         _require(isinstance(answer, tuple | list) and len(answer) == 2, "forward must return (logits, memory)")
         logits, wanted = answer[0], list(seen.legal.shape)
         found = list(logits.shape) if isinstance(logits, Tensor) else f"a {type(logits).__name__}"
         _require(found == wanted, f"its logits must have the shape {wanted}, like seen.reward, not {found}")
         finite = logits[seen.legal].isfinite().all()
-        _require(finite, f"its logits hold NaN or infinity at step {seen.steps}; at step 0 all that it sees is zero")
+        _require(finite, f"its logits hold NaN or infinity at step {seen.steps}; look for a division or a log of 0")
         answers.append(logits[seen.legal].sum())
         return answer
 
@@ -95,8 +98,10 @@ def check_network(minimizer: Any, task: Task, name: str, needs_gradient: bool) -
     weights = [each for each in network.parameters() if each.requires_grad]
     try:
         _require(weights, "it has no weights to learn; keep its layers as attributes or in an nn.ModuleList")
+        _require(all(each.isfinite().all() for each in weights), "its first weights hold NaN or infinity")
+        _require(all(each.dtype == torch.float32 for each in weights), "its weights must be float32")
         with reporting(name), torch.random.fork_rng(devices=[]):
-            list(unroll(minimizer, task, _STEPS))
+            list(unroll(minimizer, task, steps))
             if needs_gradient:
                 _require(sum(answers).requires_grad, "its logits have no gradient; detach nothing, or use --method es")
                 gradients = torch.autograd.grad(sum(answers), weights, allow_unused=True)

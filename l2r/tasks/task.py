@@ -162,7 +162,7 @@ class MatrixTask(Task):
 
 
 def stack_matrices(games: Sequence[Any]) -> Tensor:
-    """float64 [games, rows, columns]"""
+    """The matrices, checked, as one float64 tensor [games, rows, columns]."""
     shapes = {np.shape(game) for game in games}
     if len(shapes) > 1 or any(len(shape) != 2 or 0 in shape for shape in shapes):
         raise InputError(f"games must be matrices of one shape, but have the shapes {sorted(shapes)[:3]}")

@@ -78,7 +78,9 @@ def own_network(network: object) -> NetworkFactory | None:
     if network is None or (isinstance(network, str) and network in NETWORKS):
         return None
     factory = imported(str(network)) if is_code(network) else network
-    if isinstance(factory, nn.Module) or not callable(factory):
+    if isinstance(factory, nn.Module):
+        raise InputError(f"network must be the class, and not an instance; give network={type(factory).__name__}")
+    if not callable(factory):
         raise InputError(f"network must be a subclass of l2r.Network, or its module:Class, not {name_of(network)!r}")
     return factory
 

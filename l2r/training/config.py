@@ -17,7 +17,7 @@ from l2r.storage import FORMAT_VERSION, check_version, shipped
 from l2r.user_code import is_code
 
 ALGORITHMS = ("nprm", "noa", "nprm+", "noa+", "nprm-hedge", "rule")
-_DESIGN = ("dist", "algo", "network", "prediction", "method", "loss")
+_DESIGN = ("dist", "algo", "network", "layers", "prediction", "method", "loss")
 MAX_CONFIG_BYTES = 2**20
 MAX_GAMES = 65_536
 MAX_SEED = 2**63 - 1

@@ -103,7 +103,8 @@ def fresh_start(request: Request) -> tuple[Checkpoint, Distribution]:
     learned = build(config, trained, request.network)
     start = Checkpoint(config, trained, {**learned.state_dict(), **keys}, network=request.network)
     if request.network:
-        check_network(build(config, trained, request.network), tasks[0], config.network, config.method == "bptt")
+        spare = build(config, trained, request.network)
+        check_network(spare, tasks[0], config.network, config.horizon, needs_gradient=config.method == "bptt")
     return with_initial_weights(start), games
 
 

@@ -10,34 +10,13 @@ from pathlib import Path
 import pytest
 import torch
 from filelock import FileLock
-from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
+from runs import RPS, SMALL, command, curve, latest, points
 
 import l2r
 from l2r.training.checkpoint import read_checkpoint
 
-SMALL = ["--hidden", 8, "--horizon", 8, "--games", 8, "--validation-games", 8, "--validate-every", 3]
-RPS = ["train", "--dist", "rps_sampled", *SMALL]
 RIVER = ["train", "--dist", "river_sampled", "--horizon", 3, "--games", 2, "--validation-games", 1, "--pairs", 1]
 RIVER += ["--game", "training_hands=16", "value_iterations=2", "scoring_gap=0.1"]
-
-
-def latest(folder):
-    return read_checkpoint(Path(folder) / "latest.safetensors")
-
-
-def curve(folder, name, tag):
-    return [event.value for event in EventAccumulator(f"{folder}/tensorboard/{name}").Reload().Scalars(tag)]
-
-
-def command(*arguments, processes=1):
-    torchrun = [
-        "-m",
-        "torch.distributed.run",
-        "--standalone",
-        "--local-addr=127.0.0.1",
-        f"--nproc-per-node={processes}",
-    ]
-    return [sys.executable, *(torchrun if processes > 1 else []), "-m", "l2r", *map(str, arguments)]
 
 
 def started(arguments, folder, epoch):
@@ -107,34 +86,17 @@ def test_ctrl_c_saves_and_kills_lose_nothing(cli):
         assert Path("parts", name).read_bytes() == Path("whole", name).read_bytes()
 
 
-def test_two_processes_give_the_gradient_of_one_and_a_killed_pair_resumes(cli):
-    """After one epoch Adam's first moment is a tenth of the gradient, which no clipping has rescaled here."""
-    arguments = [*RPS, "--clip", 1e9, "--validate-every", 1]
-    cli(*arguments, "--epochs", 1, "--out", "one")
-    subprocess.run(command(*arguments, "--epochs", 1, "--out", "two", processes=2), check=True, capture_output=True)
-    torch.testing.assert_close(latest("two").optimizer, latest("one").optimizer, rtol=1e-4, atol=1e-8)
-    assert len(os.listdir("two/tensorboard/nprm")) == 1
-
-    resume = command("train", "--resume", "--out", "two", "--epochs", 60, processes=2)
-    launcher = started(resume, "two", 5)
-    workers = subprocess.run(["pgrep", "-P", str(launcher.pid)], capture_output=True, text=True).stdout.split()
-    for worker in workers:
-        os.kill(int(worker), signal.SIGKILL)
-    launcher.communicate()
-    assert len(workers) == 2 and latest("two").epoch < 60
-    subprocess.run(resume, check=True, capture_output=True)
-    cli("train", "--resume", "--out", "one", "--epochs", 60)
-    torch.testing.assert_close(latest("two").weights, latest("one").weights, rtol=0, atol=1e-3)
+def test_one_command_starts_and_resumes_and_tensorboard_keeps_every_point_once(cli):
+    cli(*RPS, "--epochs", 7, "--out", "whole")
+    for epochs, verb in ((3, "Training"), (3, "Resuming"), (6, "Resuming"), (7, "Resuming"), (7, "Resuming")):
+        assert cli(*RPS, "--resume", "--epochs", epochs, "--out", "parts").out.startswith(verb)
+    for name, tag in (("nprm", "loss"), ("nprm", "exploitability"), ("rm", "exploitability")):
+        assert points("parts", name, tag) == points("whole", name, tag)
 
 
-@pytest.mark.parametrize(("processes", "games"), [(2, 1), (3, 3)], ids=["sharing perturbations", "sharing games"])
-def test_processes_that_evolve_on_the_river_give_the_gradient_of_one(cli, processes, games):
-    arguments = "train --dist river_sampled --epochs 1 --horizon 4 --pairs 2 --validation-games 1 --clip 1e9".split()
-    arguments += ["--games", games]
-    cli(*arguments, "--out", "one")
-    subprocess.run(command(*arguments, "--out", "many", processes=processes), check=True, capture_output=True)
-    assert any(moment.abs().max() > 1e-4 for name, moment in latest("one").optimizer.items() if name.endswith("avg"))
-    torch.testing.assert_close(latest("many").optimizer, latest("one").optimizer, rtol=1e-2, atol=1e-5)
+def test_help_shows_the_defaults(cli):
+    shown = " ".join(cli("train", "--help").out.replace("│", " ").replace("|", " ").split())
+    assert "Steps played in each game. (default: 64)" in shown
 
 
 def test_an_old_run_is_never_overwritten(cli):
