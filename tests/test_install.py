@@ -28,7 +28,7 @@ COMMANDS = [
     "train --dist rps_sampled --epochs 1 --horizon 4",
     "evaluate --ckpt rps_sampled-nprm --dist rps_fixed --horizon 4 --baselines rm",
     "solve kuhn_poker --algo lp",
-    "river --board Ts3h2h5c9s --oop AA,QQ --ip KK --pot 100 --stack 100",
+    "postflop --board Ts3h2h5c --oop AA,QQ --ip KK --pot 100 --stack 100 --algo learned --target 1% --html turn.html",
 ]
 
 
@@ -49,4 +49,5 @@ def test_the_wheel_runs_from_a_folder_that_cannot_be_written(tmp_path):
     result = subprocess.run(script, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert all(words in result.stdout for words in ("Best validation", "rps_fixed", "-0.0555556", "value for oop"))
+    assert "<script" in (tmp_path / "turn.html").read_text()
     assert not list(site.rglob("__pycache__"))

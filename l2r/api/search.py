@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import torch
 
-from l2r.api.algorithms import Algorithm, as_minimizer, require_fit
+from l2r.api.algorithms import Algorithm, Resolved, as_minimizer, require_fit
 from l2r.errors import InputError, require_count
 from l2r.evaluation.comparison import MAX_HORIZON
 from l2r.networks.table import RIVER_ROOT
@@ -69,5 +69,5 @@ def search(
         seconds=seconds,
         converged=value - guaranteed <= TOLERANCE * spot.tree.pot,
         engine=subgames.whole_game(root),
-        algo=name_of(algo),
+        algo=algo.name if isinstance(algo, Resolved) else name_of(algo),
     )
