@@ -14,7 +14,7 @@ from l2r.minimizers import classical
 from l2r.minimizers.classical import Rule
 from l2r.minimizers.options import Descent, usual_averaging
 from l2r.minimizers.regression import Regression
-from l2r.networks.table import POKER_SELF_PLAY, SELF_PLAY, SHIPPED_RULES
+from l2r.networks.table import POKER_SELF_PLAY, SELF_PLAY
 from l2r.poker.solution import PokerSolution
 from l2r.poker.spot import Spot
 from l2r.solvers import scores
@@ -22,7 +22,6 @@ from l2r.solvers.regression_learner import RegressionLearner
 from l2r.solvers.selfplay import CompiledSelfPlay, Learner, LocalMinimizers, PluggedSelfPlay, SelfPlay
 from l2r.solvers.solution import Score, check_budget, run
 from l2r.solvers.tree_solution import GameSolution, game_solution
-from l2r.storage import shipped
 from l2r.training.rule_file import LEARNED, is_rule, rule_for
 
 Progress = Callable[[int, Score], None]
@@ -144,7 +143,7 @@ def _poker_default(start: PokerSolution | None) -> str:
 
     if start and start.algo in classical.NAMES and is_compiled(classical.rule(start.algo)):
         return start.algo
-    return LEARNED if SHIPPED_RULES[POKER_SELF_PLAY] in shipped("checkpoints") else "dcfr+"
+    return LEARNED
 
 
 def _fitting(chosen: Any, kind: str) -> Any:

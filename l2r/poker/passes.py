@@ -156,7 +156,7 @@ def _addresses(layout: Any, average: Any, learning: Any, visit: Any, player: int
 
 @inline
 def _share(addresses: Any, group: int, groups: int, hands: int) -> Any:
-    """One group's share of the prefetching: the three addresses, and the bytes for each hand of the first and the last."""
+    """One group's share of the prefetching: the three addresses, and the bytes a hand for the first and the last."""
     first, second, strategy, size, strategy_size = addresses
     if not size:
         return addresses

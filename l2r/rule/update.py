@@ -45,8 +45,11 @@ _RUNNING_SUMS = 3 * SUMS
 def normalize(play: Any, lane: int, actions: int, width: int, total: Any) -> None:
     """Turns one vector of weights for each action, whose sum is `total`, into a strategy."""
     scale, shift = if_greater(total, TINY, 1 / total, 0), if_greater(total, TINY, 0, 1 / actions)
+    whole = larger(total, 2 * TINY)
     for action in range(actions):
-        store(play, action * width + lane, load(play, action * width + lane) * scale + shift)
+        # A pure strategy must be exact. Its regret would otherwise be rounding noise, whose sign the network reads.
+        weight = load(play, action * width + lane)
+        store(play, action * width + lane, if_greater(whole, weight, weight * scale + shift, 1))
 
 
 @inline

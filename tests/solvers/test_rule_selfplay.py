@@ -5,21 +5,18 @@ import sys
 import numpy as np
 import pyspiel
 import pytest
+from rules import random_rule
 from trees import BIASED_RPS, chain, random_tree
 
 import l2r
 from l2r.minimizers.classical import RULES
-from l2r.rule.weights import SIZE, LearnedRule
+from l2r.rule.weights import LearnedRule
 from l2r.solvers.rule_layout import ACTIONS, lay_out
 from l2r.solvers.rule_selfplay import RuleSelfPlay, exploitability_curves
 
 BATTLESHIP = (
     "battleship(board_width=2,board_height=2,ship_sizes=[2],ship_values=[1],num_shots=2,allow_repeated_shots=False)"
 )
-
-
-def random_rule(seed, spread):
-    return LearnedRule(LearnedRule.untrained(seed).vector + np.random.default_rng(seed).normal(0, spread, SIZE))
 
 
 @pytest.mark.parametrize(

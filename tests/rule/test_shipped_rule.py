@@ -1,0 +1,37 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import l2r
+from l2r.poker.sampling import SpotSize, random_spot
+from l2r.rule.weights import LearnedRule
+
+
+def iterations_to_a_thousandth(spots, algo):
+    return np.array([l2r.solve(spot, algo, 2000, spot.tree.pot / 1000).iterations for spot in spots])
+
+
+@pytest.mark.parametrize(("streets", "count", "hands"), [(1, 16, 300), (2, 4, 64), (3, 2, 32)])
+def test_it_needs_under_half_the_iterations_of_dcfr_plus_and_of_its_untrained_self(streets, count, hands):
+    rng = np.random.default_rng(streets)
+    spots = [random_spot(rng, streets, SpotSize(hands, 80, 6)) for _ in range(count)]
+    learned = iterations_to_a_thousandth(spots, "learned")
+    for other in ("dcfr+", LearnedRule.untrained()):
+        assert np.log2(iterations_to_a_thousandth(spots, other) / learned).mean() > 1
+
+
+def test_it_is_no_worse_than_dcfr_plus_long_after_its_training_horizon():
+    spot = l2r.river("KsTh7s4d2s", "all", "all", 200, 10_000)
+    assert l2r.solve(spot, "learned", 4096).exploitability < l2r.solve(spot, "dcfr+", 4096).exploitability
+
+
+def test_it_is_the_default_and_solves_without_torch():
+    code = """
+import sys
+import l2r
+solution = l2r.solve(l2r.postflop("KsTh7s4d", "TT+,AK", "77+,KQs", 100, 100), target=1)
+assert solution.converged and solution.algo == "learned" and "torch" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
