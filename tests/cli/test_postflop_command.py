@@ -77,9 +77,11 @@ def test_river_takes_the_same_options(cli):
 
 
 def test_ctrl_c_prints_and_saves_what_has_been_solved(cli, tmp_path, monkeypatch):
+    presses = [signal.SIGINT]
+
     def press(done, *_):
-        if done > 20:
-            os.kill(os.getpid(), signal.SIGINT)
+        if done > 20 and presses:
+            os.kill(os.getpid(), presses.pop())
 
     monkeypatch.setattr("l2r.report.terminal.progress_bar", lambda *_: nullcontext(press))
     outcome = cli(*flags(target=1e-9, iterations=2000, out="kept.safetensors"), "--json")

@@ -101,7 +101,7 @@ def test_the_shipped_search_beats_regret_matching_at_any_chip_scale(cli):
         ({"bets": "50%,allin"}, "check, 100%, allin, and this spot has check, 50%, allin"),
         ({"stack": 150}, "this spot has check, allin"),
         ({"algo": "rps_sampled-nprm"}, "trained for one decision"),
-        ({"algo": "lp"}, "not a regret minimizer"),
+        ({"algo": "lp"}, "only on a whole game"),
         ({"target": 1}, "--iterations"),
     ],
 )

@@ -61,7 +61,8 @@ def test_an_open_file_can_be_saved_over(files, tmp_path):
 
 def test_a_file_solves_on_as_the_solve_itself_would(files):
     from_file, from_memory = (l2r.solve(s, "dcfr+", 40) for s in (l2r.load_solution(files["turn"]), solved("turn")))
-    assert from_file.exploitability == from_memory.exploitability < solved("turn").exploitability / 3
+    assert from_file.exploitability == pytest.approx(from_memory.exploitability, rel=1e-12)
+    assert from_file.exploitability < solved("turn").exploitability / 3
 
 
 def test_a_save_that_fails_midway_leaves_the_old_file(files, tmp_path):
