@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from l2r.arrays import Floats
-from l2r.minimizers.classical import Rule
+from l2r.minimizers.classical import NAMES, Rule
 from l2r.poker.engine import Engine
 from l2r.poker.layout import Plan
 from l2r.poker.memory import bytes_needed, require_bytes
 from l2r.poker.selfplay import ClassicalSolver, LearnedSolver, PluggedSolver, SpotSolver, is_compiled, require_compiled
 from l2r.poker.solution import TOLERANCE, PokerSolution
 from l2r.poker.spot import Spot
-from l2r.rule.safeguard import Safeguarded
+from l2r.rule.safeguard import MOST_CARRIED, Safeguarded
 from l2r.rule.weights import LearnedRule
 from l2r.solvers.parallel import cores
 from l2r.solvers.solution import Interrupted, Score, check_budget, held_interrupts, run
@@ -44,6 +44,8 @@ def solve_spot(
         require_compiled(algorithm, "on from an earlier solve")
         solver.done = earlier[-1].iterations if earlier else 0
         solver.engine.load(start.engine, keep_negative=isinstance(algorithm, Rule))
+        if isinstance(algorithm, Rule) and start.algo not in NAMES:  # another kind's regrets would mislead it for long
+            solver.engine.start_from_average(MOST_CARRIED * solver.done**0.5)
     watched = Safeguarded(solver) if isinstance(solver, LearnedSolver) else None
     with held_interrupts() as interrupted:
         history = run(watched or solver, iterations, target, progress, earlier, interrupted)
