@@ -20,6 +20,7 @@ from l2r.poker.memory import memory_available
 from l2r.poker.spot_settings import gathered, scenario_from
 from l2r.report.terminal import printable, progress_bar
 from l2r.solvers.parallel import cores, on_all_cores
+from l2r.training.rule_file import LEARNED
 
 if TYPE_CHECKING:
     from l2r.cli.postflop import Options
@@ -40,11 +41,12 @@ def solve_boards(options: "Options", source: Path, out: Path, river_only: bool) 
         raise InputError("an endgame has a board of its own; with --boards give oop, ip, pot and stack")
     scenario = scenario_from(settings, len(first))
     budget = spot_budget(scenario.tree, options.iterations, options.target)
-    table = BoardTable(out, list(lines), scenario, (options.algo, *budget))
+    table = BoardTable(out, list(lines), scenario, (options.algo or LEARNED, *budget))
     left = [board for board in lines if board not in table]
 
     # A board that cannot be solved is refused now, not hours into the run.
-    chosen, largest = poker_algorithm(options.algo), 1
+    algo = options.algorithm()
+    chosen, largest = poker_algorithm(algo), 1
     for board in left:
         with located(f"{source}, line {lines[board]}"):
             largest = max(largest, checked_memory(scenario.on(board), chosen))
@@ -60,7 +62,7 @@ def solve_boards(options: "Options", source: Path, out: Path, river_only: bool) 
                 return sum(board in table for board in lines)
 
             def solve_one(board: Board, check: Callable[..., None]) -> None:
-                solution = solve(scenario.on(board), options.algo, *budget, progress=check)
+                solution = solve(scenario.on(board), algo, *budget, progress=check)
                 with adding:
                     table.add(solution)
                     show(done(), "")

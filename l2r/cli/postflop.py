@@ -18,6 +18,7 @@ from l2r.cli.solving import (
 from l2r.errors import InputError
 
 if TYPE_CHECKING:
+    from l2r.api.algorithms import Resolved
     from l2r.poker.solution import PokerSolution
     from l2r.poker.spot import Spot
 
@@ -46,8 +47,7 @@ class Options:
     config: Path | None = None
     """A TOML file that holds the spot. Flags take the place of its settings."""
     bets: str | None = None
-    """Bet sizes: 50% of the pot, 120c in chips, 2e geometric, allin, or none; 100%,allin if left out. A / parts the
-    streets, and the last part is the river."""
+    """Sizes such as 50%,120c,2e,allin or none: 100%,allin if left out. A / parts the streets, with the river last."""
     raises: str | None = None
     """Raise sizes, which may also be 2.5x the bet. A raise of 100% first calls, then adds the pot that results."""
     oop_bets: str | None = None
@@ -70,11 +70,12 @@ class Options:
     """Read a solve that --out saved as .safetensors. With --target or --iterations, solve on from it."""
     algo: str | None = None
     """An algorithm or checkpoint from `l2r list`: learned if left out, or river_sampled-nprm with --search."""
+    network: str | None = None
+    """Your own network, as module:Class, for a checkpoint that was trained with it."""
     iterations: int | None = None
-    """The most iterations to run: 1,000 if left out, 1,000,000 with --target, or 64 steps with --search."""
+    """The most to run: 1,000,000 with --target, 64 with --search, or else 1,000 (turns and flops stop at 0.05%)."""
     target: str | None = None
-    """Stop at this exploitability (NashConv / 2), in chips or as 0.5% of the pot. With neither this nor --iterations,
-    a turn or flop stops at 0.05%."""
+    """Stop at this exploitability (NashConv / 2), in chips or as 0.5% of the pot."""
     search: bool = False
     """On a river, learn only the first action, against a value function that solves what follows."""
     averaging: Literal["uniform", "linear", "quadratic", "own"] | None = None
@@ -95,6 +96,12 @@ class Options:
 
         return {name: value for name in (*SETTINGS, "config") if (value := getattr(self, name)) is not None}
 
+    def algorithm(self) -> "Resolved | None":
+        """For self-play. None leaves the choice to `solve`."""
+        from l2r.api.algorithms import resolved
+
+        return None if self.algo is None else resolved(self.algo, self.network)
+
     def refuse(self, names: list[str], reason: str) -> None:
         if given := [name for name in names if getattr(self, name) is not None and getattr(self, name) is not False]:
             raise InputError(f"{reason}; leave out {' and '.join('--' + name.replace('_', '-') for name in given)}")
@@ -112,7 +119,7 @@ def run(options: Options, river_only: bool = False) -> None:
     # Everything that can be refused comes before the first iteration.
     _check_flags(options)
     _check_files(options)
-    with reporting(options.algo):
+    with reporting(options.algo, options.network):
         if options.boards and options.out:
             from l2r.cli.many_boards import solve_boards
 
@@ -126,6 +133,7 @@ def _run_one(options: Options, river_only: bool) -> None:
     from l2r.poker.lines import find_line
     from l2r.poker.solution import load_solution
     from l2r.poker.spot_settings import spot_from
+    from l2r.solvers.solution import held_interrupts
 
     saved = load_solution(options.open) if options.open else None
     spot = saved.spot if saved else spot_from(options.spot_settings())
@@ -139,15 +147,14 @@ def _run_one(options: Options, river_only: bool) -> None:
         solution = saved
     else:
         solution = _solve(spot, saved, options)
-    try:
-        _print(solution, options, with_gains=not river_only)
-    finally:  # a closed pipe must not cost the files
-        _save(solution, options)
+    with held_interrupts():  # saving a flop takes seconds, and an impatient Ctrl-C must not cost the solve
+        try:
+            _print(solution, options, with_gains=not river_only)
+        finally:  # nor must a closed pipe
+            _save(solution, options)
     if solution.interrupted and solution is not saved:
         kept = options.out and options.out.suffix.lower() == ".safetensors"
-        mend = (
-            "--open with --target goes on from the saved file" if kept else "--out FILE.safetensors would save it all"
-        )
+        mend = "--open with --target goes on from the saved file" if kept else "--out FILE.safetensors would save it"
         print(f"interrupted after {solution.iterations:,} iterations; {mend}", file=sys.stderr)
         sys.exit(INTERRUPTED)
 
@@ -157,6 +164,8 @@ def _check_flags(options: Options) -> None:
         raise InputError("a search does not know its exploitability until it ends; use --iterations, not --target")
     if options.averaging and not options.search:
         raise InputError("--averaging applies only to --search; in self-play each algorithm has its own")
+    if options.network and not options.algo:
+        raise InputError("--network serves a checkpoint that was trained with it; name that with --algo")
     if options.boards:
         options.refuse(["board", "endgame", "open"], "--boards gives the boards")
         options.refuse(["search", "line", "plot", "html"], "--boards writes one row for each board, and no more")
@@ -190,21 +199,23 @@ def _solve(spot: "Spot", saved: "PokerSolution | None", options: Options) -> "Po
     from l2r.api.solve import poker_algorithm
     from l2r.solvers.solution import Interrupted
 
-    budget, chosen = spot_budget(spot.tree, options.iterations, options.target), poker_algorithm(options.algo)
-    state_memory(checked_memory(spot, chosen), spot.tree)
+    budget, algo = spot_budget(spot.tree, options.iterations, options.target), options.algorithm()
+    state_memory(checked_memory(spot, poker_algorithm(algo, saved)), spot.tree)
     try:
-        return solve_with_bar(saved or spot, options.algo or "solving", options.algo, *budget, pot=spot.tree.pot)
+        return solve_with_bar(saved or spot, options.algo or "solving", algo, *budget, pot=spot.tree.pot)
     except Interrupted as stop:
         return stop.solution
 
 
 def _search(spot: "Spot", options: Options) -> "PokerSolution":
+    from l2r.api.algorithms import Resolved, as_minimizer
     from l2r.api.search import search
     from l2r.report.terminal import progress_bar
 
     steps = SEARCH_STEPS if options.iterations is None else options.iterations
-    algo = options.algo or "river_sampled-nprm"
-    with progress_bar(algo, steps) as show:
+    name = options.algo or "river_sampled-nprm"
+    algo: Any = Resolved(name, as_minimizer(name, steps, options.network)) if options.network else name
+    with progress_bar(name, steps) as show:
         return search(spot, algo, steps, options.averaging or "uniform", progress=lambda done: show(done, ""))
 
 

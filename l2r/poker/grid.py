@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from l2r.poker.solution import PokerSolution
 
 _CELL = 5  # characters
-_FOLD, _CHECK, _SMALLEST_BET, _LARGEST_BET = np.array([[58, 104, 172], [67, 150, 98], [232, 140, 84], [128, 24, 40]])
+# Blues against reds, which colour-blind readers can tell apart, and all dark enough for white text.
+_FOLD, _CHECK, _SMALLEST_BET, _LARGEST_BET = np.array([[46, 70, 156], [52, 152, 186], [232, 140, 84], [128, 24, 40]])
 
 
 def by_class(cards: np.ndarray, weights: np.ndarray) -> Floats:

@@ -56,8 +56,8 @@ def _draw(axes: Axes, cells: Floats, heights: Floats, palette: list[str], headin
             bars.append(_box(left, left + share, row + 1 - height, row + 1))
             fills.append(colour)
             left += share
-        ink = "white" if height > 0.6 else "#222222" if height > 0.005 else "#aaaaaa"
-        halo = [withStroke(linewidth=size / 5, foreground=_EMPTY)] if 0.3 < height <= 0.6 else []
+        ink = "white" if height > 0.68 else "#222222" if height > 0.005 else "#aaaaaa"
+        halo = [withStroke(linewidth=size / 5, foreground=_EMPTY)] if 0.3 < height <= 0.68 else []
         text = axes.text(column + 0.5, row + 0.5, grid.label(row, column), color=ink, ha="center", va="center")
         text.set(weight="bold", size=size, path_effects=halo, in_layout=False)
     axes.add_collection(PolyCollection(squares, facecolors=_EMPTY, linewidths=0))

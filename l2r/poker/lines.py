@@ -19,11 +19,11 @@ def find_line(spot: Spot, line: str) -> tuple[int, tuple[int, ...]]:
         raise InputError(f'a line is text such as "check/bet94/call/7c", not {reprlib.repr(line)}')
     nodes, index = spot.tree.nodes, 0
     cards: tuple[int, ...] = ()
-    for step in filter(None, ("".join(part.split()) for part in line.split("/"))):
+    for step in filter(None, (part.strip() for part in line.split("/"))):
         if nodes[index].kind == Kind.DECISION:
             index = nodes[index].children[find_action(spot, index, cards, step)]
         elif nodes[index].kind == Kind.CHANCE:
-            card = CARDS.get(plain_cards(step))
+            card = CARDS.get(plain_cards("".join(step.split())))
             if card is None or card in spot.board + cards:
                 cause = "is not a card" if card is None else "is on the board already"
                 raise InputError(f"{reprlib.repr(step)} {cause}; {_cards_left(spot, index, cards)}")

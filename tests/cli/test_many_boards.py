@@ -79,6 +79,11 @@ def test_one_table_never_mixes_settings(cli, tmp_path, changes):
     assert (tmp_path / "all.csv").read_bytes() == before
 
 
+def test_the_default_algorithm_is_the_same_setting_as_its_name(cli, tmp_path):
+    assert cli(*flags(algo=None)).status == 0 and {row["algo"] for row in rows(tmp_path)} == {"learned"}
+    assert json.loads(cli(*flags(algo="learned"), "--json").out)["solved"] == 0
+
+
 def test_boards_run_side_by_side_only_as_memory_allows(cli, monkeypatch):
     monkeypatch.setattr("l2r.cli.many_boards.cores", lambda: 3)
     assert "3 boards at a time" in cli(*flags()).err

@@ -91,6 +91,37 @@ def test_ctrl_c_prints_and_saves_what_has_been_solved(cli, tmp_path, monkeypatch
     assert kept.exploitability == pytest.approx(l2r.solve(kept.spot, "dcfr+", kept.iterations).exploitability)
 
 
+def test_ctrl_c_while_saving_does_not_cost_the_solve(cli, tmp_path, monkeypatch):
+    sync = os.fsync
+
+    def press_once(descriptor):
+        monkeypatch.setattr(os, "fsync", sync)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    monkeypatch.setattr(os, "fsync", press_once)
+    assert cli(*flags(iterations=5, out="kept.safetensors")).status == 0
+    assert os.fsync is sync and l2r.load_solution(tmp_path / "kept.safetensors").iterations == 5
+
+
+def test_the_bar_shows_the_exploitability_on_a_terminal(cli, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "120")
+    outcome = cli(*flags(iterations=20), "--json")
+    gap = result(outcome)["exploitability"]
+    assert f"exploitability {gap:.3g} ({gap / 1.8:.3g}% of the pot)" in outcome.err and "20/20" in outcome.err
+
+
+def test_a_libratus_turn_is_the_spot_that_it_describes(cli, tmp_path):
+    reach = [0] * 2652
+    reach[1325], reach[1326] = 0.5, 0.25  # the last hand of the first player, and the first of the second
+    (tmp_path / "turn.txt").write_text(f"-round 3\n-board Ks9s6h2c\n-pot 500\n-reach {' '.join(map(str, reach))}")
+    solved = result(cli("postflop", "--endgame=turn.txt", "--bets=allin", "--algo=dcfr+", "--target=0.01", "--json"))
+    # A set of twos against aces, with both in plain sight: the aces fold to a shove.
+    assert solved["value"] == pytest.approx(-250, abs=0.02)
+    assert "solve a turn with postflop" in cli("river", "--endgame=turn.txt").refusal()
+
+
 def test_a_solve_imports_no_torch_and_reading_one_no_numba(tmp_path):
     for arguments, absent in (
         (flags(algo=None, iterations=3, out="a.safetensors"), "torch"),

@@ -2,6 +2,7 @@ import csv
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -107,3 +108,15 @@ def test_the_shipped_search_beats_regret_matching_at_any_chip_scale(cli):
 )
 def test_a_search_that_does_not_fit_says_why(cli, changes, cause):
     assert cause in cli(*flags(DEEP, **changes), "--search").refusal()
+
+
+def test_a_search_plays_a_checkpoint_of_the_users_own_network(cli, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2])
+    network, game = "examples.attention:Attention", {"training_hands": 16, "value_iterations": 2, "scoring_gap": 0.1}
+    quick = {"epochs": 1, "horizon": 3, "games": 2, "validation_games": 1, "pairs": 1}
+    trained = l2r.train("river_sampled", network=network, game=game, out="own", **quick)
+    arguments = [*flags(DEEP, algo="own", iterations=3), "--search", "--json"]
+    assert f"--network {network}" in cli(*arguments).refusal()
+    found = json.loads(cli(*arguments, "--network", network).out)
+    assert found["value"] == pytest.approx(l2r.search(l2r.river(**DEEP), trained, 3).value)
+    assert "--algo" in cli(*flags(network=network)).refusal()

@@ -1,5 +1,8 @@
 """Turns and flops: from spots solved by hand, through a dense solver, to merged suits and threads."""
 
+import os
+import signal
+
 import numpy as np
 import pytest
 from dense_poker import DenseGame
@@ -194,12 +197,41 @@ def test_a_board_in_another_order_or_other_suits_is_the_same_game():
 
 
 @pytest.mark.parametrize("algo", ["dcfr+", None])
-@pytest.mark.parametrize("name", ["rake", "a flop with locks"])
-def test_any_number_of_threads_gives_the_same_result(name, algo, monkeypatch):
+@pytest.mark.parametrize(("name", "packed_from"), [("rake", 2**23), ("a flop with locks", 0)])
+def test_any_number_of_threads_gives_the_same_result(name, packed_from, algo, monkeypatch):
+    monkeypatch.setattr("l2r.poker.tables.PACKED_FROM", packed_from)
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(5), raising=False)
     spot, results = spot_named(name), []
     for threads in (1, 2, 5):
         monkeypatch.setenv("OMP_NUM_THREADS", str(threads))
         solution = l2r.solve(spot, algo, 12)
-        results.append((solution.values, solution.gains, solution.at("")))
+        assert len(solution.engine.learning.steering) == threads
+        results.append((solution.values, solution.gains, solution.engine.average.tobytes()))
     assert results[0] == results[1] == results[2]
+
+
+@pytest.mark.parametrize("algo", ["dcfr+", None])
+def test_ctrl_c_keeps_a_solution_that_is_truly_scored_and_solves_on(algo):
+    spot, presses = spot_named("two suits alike"), [signal.SIGINT]
+
+    def press(done, _):
+        if done >= 12 and presses:
+            os.kill(os.getpid(), presses.pop())
+
+    with pytest.raises(KeyboardInterrupt) as stop:
+        l2r.solve(spot, algo, 2000, 1e-9, progress=press)
+    kept, dense = stop.value.solution, DenseGame(spot)
+    assert kept.interrupted and not kept.converged and 12 <= kept.iterations < 100
+    assert kept.gains == pytest.approx(dense.score(dense.strategy_of(kept))[1], abs=1e-3)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    further = l2r.solve(kept, target=0.05)
+    assert further.converged and not further.interrupted and further.algo == kept.algo
+
+
+@pytest.mark.parametrize(("first", "second"), [("learned", "dcfr+"), ("dcfr+", "learned"), ("learned", "learned")])
+def test_solving_on_keeps_what_was_solved_whatever_the_algorithm(first, second):
+    spot = spot_named("two suits alike")
+    start = l2r.solve(spot, first, 2000, 0.1)
+    further, fresh = (l2r.solve(game, second, 10) for game in (start, spot))
+    assert further.iterations == start.iterations + 10
+    assert further.exploitability < min(2 * start.exploitability, fresh.exploitability / 5)
