@@ -1,4 +1,4 @@
-"""Training updates per second, and the time of one minimizer step beside regret matching, on one core."""
+"""Training updates per second, and the time of one minimizer step beside regret matching, in CPU time."""
 
 import time
 
@@ -16,20 +16,20 @@ def updates_per_second(dist: str, algo: str, updates: int) -> float:
         *fresh_start(make_request({"dist": dist, "algo": algo})), ProcessGroup(), None, torch.device("cpu")
     )
     trainer.update()
-    start = time.perf_counter()
+    start = time.process_time()
     for _ in range(updates):
         trainer.update()
-    return updates / (time.perf_counter() - start)
+    return updates / (time.process_time() - start)
 
 
 def microseconds_per_step(minimizer: Minimizer, games: int) -> float:
     rewards, times = torch.rand(63, games, 3), []
     for _ in range(20):
-        state, start = minimizer.init(torch.ones(games, 3, dtype=torch.bool)), time.perf_counter()
+        state, start = minimizer.init(torch.ones(games, 3, dtype=torch.bool)), time.process_time()
         for reward in rewards:
             minimizer.strategy(state)
             state = minimizer.observe(state, reward)
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return 1e6 * min(times) / len(rewards)
 
 
@@ -40,7 +40,7 @@ def main() -> None:
     for games in (1, 256):
         plain = microseconds_per_step(l2r.minimizer("rm"), games)
         print(f"{games:>4} games, rm: {plain:.0f} µs per step")
-        for name in ("rps_sampled-nprm", "rps_sampled-noa"):
+        for name in ("rps_sampled-recall", "rps_sampled-nprm", "rps_sampled-noa", "rps_paper-nprm"):
             learned = microseconds_per_step(l2r.load(name), games)
             print(f"{games:>4} games, {name}: {learned:.0f} µs per step, {learned / plain:.1f} times rm")
 

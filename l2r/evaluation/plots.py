@@ -10,6 +10,7 @@ from l2r.report.figures import literal, new_figure, save_figure
 from l2r.storage import short_name
 
 _CORNERS = np.array([[0, 0], [1, 0], [0.5, 0.75**0.5]])
+_MOST_LABELS_INSIDE = 7  # a longer legend would cover the curves
 
 
 def save_plots(evaluation: Evaluation, folder: Path) -> None:
@@ -38,7 +39,10 @@ def convergence_figure(evaluation: Evaluation, by_time: bool) -> Figure:
             axes.axvline(step, color="grey", linestyle=":", label=None if index else "training horizon")
         axes.set(title=f"{averaging} average", xlabel="seconds, for all the games" if by_time else "steps")
         axes.grid(alpha=0.25)
-        axes.legend(frameon=False, fontsize="small", loc="lower left")
+        if len(curves) > _MOST_LABELS_INSIDE:
+            axes.legend(frameon=False, fontsize="x-small", loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2)
+        else:
+            axes.legend(frameon=False, fontsize="small", loc="lower left")
     panels[0].set_ylabel(f"exploitability ({literal(evaluation.unit)})")
     figure.suptitle(f"{literal(evaluation.dist)}: mean of {evaluation.games:,}, with 95% intervals")
     return figure
@@ -65,5 +69,8 @@ def simplex_figure(evaluation: Evaluation) -> Figure:
 
 
 def _colours(evaluation: Evaluation) -> dict[str, str]:
-    names = dict.fromkeys(curve.algo for curves in evaluation.highlights().values() for curve in curves)
-    return {name: f"C{(3, 0, 9, 2, 1, 4, 5, 7, 8, 6)[index % 10]}" for index, name in enumerate(names)}
+    """An untrained self shares its subject's colour."""
+    shown = (curve.algo for curves in evaluation.highlights().values() for curve in curves)
+    names = dict.fromkeys(name for name in shown if name not in evaluation.untrained.values())
+    colours = {name: f"C{(3, 0, 9, 2, 1, 4, 5, 7, 8, 6)[index % 10]}" for index, name in enumerate(names)}
+    return colours | {name: colours[subject] for subject, name in evaluation.untrained.items()}
