@@ -163,9 +163,3 @@ def _letters(actions: list[str]) -> str:
     """Bets and raises are numbered from the smallest."""
     known, raising = {"fold": "f", "check": "x", "call": "c", "allin": "A"}, actions[0] == "fold"
     return "".join(known.get(name, str(min(index - raising, 9))) for index, name in enumerate(actions))
-
-
-def grid_figure(solution: "PokerSolution") -> "Figure":  # type: ignore[name-defined]  # noqa: F821
-    from l2r.poker.grid_figure import grid_figure
-
-    return grid_figure(solution)

@@ -169,6 +169,3 @@ def load_solution(path: str | os.PathLike[str]) -> PokerSolution:
 
     file = SolutionFile(path)
     return PokerSolution(engine=file, **file.fields)
-
-
-RiverSolution = PokerSolution

@@ -119,4 +119,4 @@ def checked_rake(rate: object, cap: object) -> tuple[float, float]:
     return float(rate), float(cap)
 
 
-RiverSpot, river_spot, Array = Spot, build_spot, Floats
+RiverSpot = Spot
