@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from l2r.api.postflop import require_river
 from l2r.api.solve import poker_algorithm, solve
@@ -45,7 +45,7 @@ def solve_boards(options: "Options", source: Path, out: Path, river_only: bool) 
     left = [board for board in lines if board not in table]
 
     # A board that cannot be solved is refused now, not hours into the run.
-    algo = options.algorithm()
+    algo: Any = options.algorithm()
     chosen, largest = poker_algorithm(algo), 1
     for board in left:
         with located(f"{source}, line {lines[board]}"):

@@ -64,11 +64,11 @@ def _lock(spot: Spot, strategy: NDArray[Any], node: int, cards: list[int]) -> Lo
     decision = spot.tree.nodes[node]
     _require(decision.kind == Kind.DECISION and strategy.shape == (len(spot.combos), len(decision.children)), "locks")
     _require(len(cards) == len({*cards} & {*range(52)} - {*spot.board}) == decision.street, "locks")
-    locked, held = strategy.any(1), (spot.ranges[decision.player] > 0) & unblocked(cards)[spot.combos]
+    locked, held = np.asarray(strategy.any(1)), (spot.ranges[decision.player] > 0) & unblocked(cards)[spot.combos]
     _require((strategy >= 0).all() and held[locked].all() and abs(strategy[locked].sum(1) - 1) < 1e-6, "locks")
     return Lock(node, tuple(cards), locked, strategy.astype(np.float64))
 
 
-def _require(holds: object, part: str) -> None:
+def _require(holds: Any, part: str) -> None:
     if not np.all(holds):
         raise InputError(f"its {part} do not fit")
