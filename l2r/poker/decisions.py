@@ -240,7 +240,7 @@ class Reader:
         return self._values[player]
 
     def _average(self, player: int, cards: Cards) -> Floats:
-        """[rows, hands]"""
+        """The player's unnormalized average strategy in this deal: [rows, hands]."""
         kept = self._averages.get((len(cards), player))
         if kept is None or kept[0] != cards:
             deal, plays_as = self.tables.deals.find(cards)

@@ -57,7 +57,7 @@ class Spot:
 
     @cached_property
     def cards(self) -> NDArray[np.intp]:
-        """[hands, 2]"""
+        """Each hand's two cards: [hands, 2]."""
         return COMBOS[self.combos]
 
     @property

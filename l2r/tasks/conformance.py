@@ -103,8 +103,9 @@ def check_network(minimizer: Any, task: Task, name: str, steps: int, needs_gradi
         with reporting(name), torch.random.fork_rng(devices=[]):
             list(unroll(minimizer, task, steps))
             if needs_gradient:
-                _require(sum(answers).requires_grad, "its logits have no gradient; detach nothing, or use --method es")
-                gradients = torch.autograd.grad(sum(answers), weights, allow_unused=True)
+                total = torch.stack(answers).sum()
+                _require(total.requires_grad, "its logits have no gradient; detach nothing, or use --method es")
+                gradients = torch.autograd.grad(total, weights, allow_unused=True)
                 finite = all(each.isfinite().all() for each in gradients if each is not None)
                 _require(finite, "its gradient holds NaN or infinity; look for a root, a norm or a logarithm of zero")
     except InputError as error:

@@ -104,9 +104,10 @@ def _factory(source: Source, options: Mapping[str, Any]) -> Factory:
         return lambda: given
     if not callable(given):
         raise InputError(f"dist must be a name, a path, an l2r.Distribution or a function of rng, not {given!r:.60}")
-    first, *others = [*inspect.signature(given).parameters.values()] or [None]
-    if first is None or isinstance(given, type) or first.name in options:
+    listed = list(inspect.signature(given).parameters.values())
+    if not listed or isinstance(given, type) or listed[0].name in options:
         return given
+    first, *others = listed
     if first.name != "rng" and (first.default is not first.empty or first.kind > first.POSITIONAL_OR_KEYWORD):
         return given
     if first.name != "rng" and isinstance(source, str):  # a factory whose option was left out
