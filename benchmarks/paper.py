@@ -20,8 +20,8 @@ from l2r.storage import shipped
 from l2r.tasks import curves
 
 DIRECT = {"config": shipped("configs")["rps_paper"], "epochs": 600, "decay_epochs": 600, "validate_every": 50}
-RIVER_STEPS = 256  # of the learned minimizers, which is enough for them
-TARGETS = (3e-2, 1e-2, 3e-3, 1e-3)
+RIVER_STEPS = 256  # of the learned minimizers; RM and PRM run longer, to catch up with them
+TARGETS = (1e-1, 3e-2, 1e-2, 3e-3)
 COLOURS = {"NOA": "C2", "NPRM": "C3", "steered NPRM": "C1", "RM": "C0", "PRM": "C9"}
 
 
@@ -43,7 +43,7 @@ EXPERIMENTS = {
         {"NOA": "rps_fixed-noa", "NPRM": {**DIRECT, "dist": "rps_fixed", "games": 1}, "steered NPRM": "rps_fixed-nprm"},
     ),
     "rps_sampled": Experiment("Rock-paper-scissors, sampled", "rps_sampled", ON_RPS),
-    "out_of_distribution": Experiment("Trained on those, playing uniform matrices", "uniform_matrix", ON_RPS),
+    "out_of_distribution": Experiment("Out of distribution, on uniform matrices", "uniform_matrix", ON_RPS),
     "river_fixed": Experiment(
         "River, fixed",
         "river_fixed",
@@ -54,13 +54,13 @@ EXPERIMENTS = {
         "River, sampled",
         "river_sampled",
         {"NOA": "river_sampled-noa", "steered NPRM": "river_sampled-nprm"},
-        games=16,
+        games=12,
         horizon=2048,
     ),
     "plus": Experiment(
         "The + forms, on sampled rock-paper-scissors",
         "rps_sampled",
-        {"NOA+": {**DIRECT, "algo": "noa+"}, "NPRM+": {**DIRECT, "algo": "nprm+"}},
+        {"NOA+": {**DIRECT, "algo": "noa+", "prediction": "steered"}, "NPRM+": {**DIRECT, "algo": "nprm+"}},
         {"RM+": "rm+", "PRM+": "prm+"},
         horizon=128,
     ),
@@ -114,15 +114,16 @@ def draw(axes: Axes, title: str, found: list[dict[str, Any]], by_time: bool) -> 
 
 
 def print_table(title: str, found: list[dict[str, Any]]) -> None:
-    print(f"\n{title}\n| | At 64 steps | {' | '.join(f'Steps (seconds) to {target:g}' for target in TARGETS)} |")
+    """The last target is what the best of the minimizers reaches in 64 steps."""
+    targets = (*TARGETS, min(each["exploitability"][each["steps"].index(64)] for each in found))
+    print(f"\n{title}\n| | At 64 steps | {' | '.join(f'Steps (seconds) to {target:.3g}' for target in targets)} |")
     for each in found:
         means = np.array(each["exploitability"])[:, None]
         curve = curves.Curve(each["algo"], "uniform", each["steps"], np.array(each["seconds"]), means, np.empty(0))
-        reached = (curve.reaches(target) for target in TARGETS)
+        reached = (curve.reaches(target) for target in targets)
         cells = (f"{cell[0]:,} ({cell[1]:.2g})" if cell else f"over {curve.steps[-1]:,}" for cell in reached)
-        print(
-            f"| {curve.algo} | {curve.at(64):.2e} ± {each['ci95'][curve.steps.index(64)]:.0e} | {' | '.join(cells)} |"
-        )
+        score = f"{curve.at(64):.2e} ± {each['ci95'][curve.steps.index(64)]:.0e}"
+        print(f"| {curve.algo} | {score} | {' | '.join(cells)} |")
 
 
 def main(folder: Path = Path("runs/paper"), plot: Path = Path("docs/figures/paper.png")) -> None:

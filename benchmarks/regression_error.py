@@ -35,7 +35,7 @@ def cumulative_error(game: Game, regression: l2r.Regression, iterations: int) ->
     return np.cumsum(np.add(*(learner.errors for learner in learners)))
 
 
-def main(iterations: int = 10_000, seeds: int = 2, plot: Path = Path("docs/figures/regression_error.png")) -> None:
+def main(iterations: int = 2000, seeds: int = 2, plot: Path = Path("docs/figures/regression_error.png")) -> None:
     """With the polynomial link of power 2."""
     figure = new_figure(10, 4)
     for (title, (name, *_)), axes in zip(EXPERIMENTS.items(), figure.subplots(1, 2), strict=True):
