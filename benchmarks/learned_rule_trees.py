@@ -2,8 +2,9 @@
 
     python benchmarks/learned_rule_trees.py {iterations,clock} [RULE [GAME ...]]
 
-RULE is a checkpoint or a run folder, and GAME a key of GAMES. Each ratio is against the best classical rule for that
-very column, so a ratio above 1 favours the learned rule.
+RULE is a checkpoint, a run folder, or "own", which trains the shipped rule on for each game's smaller kin, in runs/.
+GAME is a key of GAMES. Each ratio is against the best classical rule for that very column, so a ratio above 1 favours
+the learned rule.
 """
 
 import sys
@@ -38,11 +39,19 @@ GAMES = {
 }
 STEPS, TARGET, MOST_ITERATIONS = (32, 128, 512), 1e-3, 2000
 COPIES, CHANCE_NOISE, ROUNDS = 8, 0.2, 5
+SHIPPED, OWN_EPOCHS = "tree_selfplay-rule", 300
 
 
 def classical_rules(smaller: list[str]) -> dict[str, Any]:
     tuned = tuned_dcfr([l2r.load_game(name) for name in smaller], STEPS)
     return {name: RULES[name] for name in (*STRONG_RULES, "apcfr+")} | {f"dcfr+ tuned ({tuned})": tuned.rule()}
+
+
+def trained_for(key: str) -> LearnedRule:
+    budget = {"epochs": OWN_EPOCHS, "decay_epochs": OWN_EPOCHS, "validate_every": OWN_EPOCHS, "validation_games": 4}
+    game, out = {"games": ";".join(GAMES[key][1])}, f"runs/rule_{key}"
+    l2r.train("tree_selfplay", network=SHIPPED, game=game, learning_rate=0.003, out=out, resume=True, **budget)
+    return l2r.load(f"{out}/latest.safetensors").rule()
 
 
 def scores(game: Game, algorithm: Any) -> np.ndarray:
@@ -102,9 +111,10 @@ if __name__ == "__main__":
     if len(sys.argv) < 2 or sys.argv[1] not in ("iterations", "clock") or not set(sys.argv[3:]) <= set(GAMES):
         sys.exit(f"{__doc__}GAMES: {', '.join(GAMES)}")
     measure = iterations if sys.argv[1] == "iterations" else clock
-    learned = l2r.load(sys.argv[2] if len(sys.argv) > 2 else "tree_selfplay-rule").rule()
+    chosen = sys.argv[2] if len(sys.argv) > 2 else SHIPPED
     for key in sys.argv[3:] or GAMES:
         larger, smaller_games = GAMES[key]
         built = l2r.load_game(larger)
         print(built)
+        learned = trained_for(key) if chosen == "own" else l2r.load(chosen).rule()
         measure(built, learned, classical_rules(smaller_games))

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from l2r.api.algorithms import Algorithm, resolved
-from l2r.api.solve import solve
+from l2r.api.solve import poker_algorithm, solve
 from l2r.errors import InputError
 from l2r.formats.games import load_game
 from l2r.poker.solution import PokerSolution
@@ -21,4 +21,18 @@ def solve_many(
         raise InputError("solve_many takes a list of games; for a single one use solve")
     chosen: Any = None if algo is None else resolved(algo)
     built = [game if isinstance(game, Spot | PokerSolution) else load_game(game) for game in games]
+    _require_memory([game.spot if isinstance(game, PokerSolution) else game for game in built], chosen)
     return on_all_cores(lambda game: solve(game, chosen, iterations, target), built)
+
+
+def _require_memory(games: list[Any], algo: Any) -> None:
+    """Every solution keeps its tables, so the turns and flops must fit together."""
+    spots = [game for game in games if isinstance(game, Spot) and game.tree.streets > 1]
+    if len(spots) > 1:
+        from l2r.poker.memory import in_bytes, memory_available
+        from l2r.poker.solver import memory_needed
+
+        algorithm = poker_algorithm(algo)
+        if (needed := sum(memory_needed(spot, algorithm) for spot in spots)) > (free := memory_available()):
+            cause = f"these {len(spots)} spots need {in_bytes(needed)} of memory together, and {in_bytes(free)} is free"
+            raise InputError(f"{cause}; solve fewer at once, or use `l2r postflop --boards`")

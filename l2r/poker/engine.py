@@ -127,7 +127,7 @@ class Engine:
                 own = [index for index in part.row if part.street == street == nodes[index].street]
                 for deal in range(len(cards)) if own else ():
                     block = plan.values_block(scratch.record, number, player, deal)[[part.row[i] for i in own]]
-                    values[deal][np.ix_([place[i] for i in own], plan.lists[street][player].of(deal))] = block
+                    values[deal][np.ix_([place[i] for i in own], plan.lists[street][player].of(deal).tolist())] = block
             found.append(values[..., np.flatnonzero(self.spot.ranges[player])] * self.spot.tree.pot)
         return found
 

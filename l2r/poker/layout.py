@@ -92,7 +92,7 @@ class Plan:
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout(*self._tree_arrays(), *self._hand_arrays(), self.jobs, *self._locks(), self.stride)
+        return Layout._make([*self._tree_arrays(), *self._hand_arrays(), self.jobs, *self._locks(), self.stride])
 
     @cached_property
     def traits(self) -> list[Floats]:
@@ -128,7 +128,9 @@ class Plan:
         return table[start + rows * before :][: rows * width].reshape(rows, width)[:, :count]
 
     def _number_rows(self) -> tuple[list[tuple[int, ...]], list[tuple[int, ...]]]:
-        nodes, sides, decisions = self.spot.tree.nodes, [], []
+        nodes = self.spot.tree.nodes
+        sides: list[tuple[int, ...]] = []
+        decisions: list[tuple[int, ...]] = []
         widths = [[int(lists.widths.sum()) for lists in street] for street in self.lists]
         for number, part in enumerate(self.parts):
             rows, counts = [0, 0], [0, 0]
@@ -151,7 +153,9 @@ class Plan:
         return sides, decisions
 
     def _tree_arrays(self) -> tuple[Any, ...]:
-        records, leaves, stakes = [], [], []
+        records: list[tuple[int, ...]] = []
+        leaves: list[list[list[int]]] = []
+        stakes = []
         for part in self.parts:
             entry_group, first_decision = len(leaves), records[-1][2] if records else 0
             groups = [(self.parts[part.parent], part.entries)] if part.entries else []

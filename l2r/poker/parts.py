@@ -56,7 +56,9 @@ def cut(tree: BettingTree, most_nodes: int) -> list[Part]:
 
 def _fill(tree: BettingTree, part: Part) -> list[int]:
     """Walks down from the tops. Returns the leaves at which a card is dealt."""
-    walk, onward, folds = list(part.tops), [], []
+    walk = list(part.tops)
+    onward: list[int] = []
+    folds: list[int] = []
     for table in (part.row, *part.reach_row):
         table.update((top, row) for row, top in enumerate(part.tops))
     for index in walk:

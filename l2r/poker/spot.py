@@ -117,6 +117,3 @@ def checked_rake(rate: object, cap: object) -> tuple[float, float]:
     if isinstance(cap, bool) or not isinstance(cap, Real) or not float(cap) >= 0:
         raise InputError(f"rake_cap is a number of chips, 0 or more, not {cap!r}; leave it out for no cap")
     return float(rate), float(cap)
-
-
-RiverSpot = Spot

@@ -44,6 +44,13 @@ def test_a_spot_that_does_not_fit_is_refused_before_its_tables_are_allocated(mon
     assert solve_once(spot).iterations == 1
 
 
+def test_a_batch_must_fit_together(monkeypatch):
+    spot = l2r.postflop("KsTh7s4d", "TT+", "AK", 100, 100)
+    monkeypatch.setattr(memory, "memory_available", lambda: 2.5 * memory_needed(spot, poker_algorithm(None)))
+    assert len(l2r.solve_many([spot] * 2, iterations=1)) == 2
+    assert "these 3 spots need" in refusal(l2r.solve_many, [spot] * 3)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_a_limit_on_the_process_counts():
     code = """
