@@ -13,7 +13,7 @@ from l2r.errors import InputError, require_count, require_positive
 
 MAX_ITERATIONS = 10**9
 _LONGEST_CHUNK_SECONDS = 0.25  # compiled code cannot be interrupted, and the progress bar should move
-_FIRST_SCORE = 12  # with a target: earlier scores say little about when it will be met
+_FIRST_SCORE = 18  # with a target: earlier scores say little about when it will be met
 
 
 class Score(NamedTuple):
@@ -121,14 +121,17 @@ def run(
 
 
 def _next_score(history: Sequence[Score], target: float) -> int:
-    """A score costs about two iterations, so aim it at where a power law through the last ones meets `target`."""
+    """A score costs about two iterations, so aim it at where a power law through the last ones meets `target`.
+
+    The power is kept high, since a score too early costs less than many iterations too many.
+    """
     done, gap = history[-1].iterations, history[-1].exploitability
     before = next((score for score in reversed(history) if 1.3 * score.iterations <= done), None)
-    power = 2.0
+    power = 2.5
     if before and before.exploitability > 0:
-        power = min(max(math.log(before.exploitability / gap) / math.log(done / before.iterations), 1.2), 2.5)
-    factor = min(math.log(gap / target) / power, math.log(3))
-    return math.ceil(done * max(math.exp(factor) * 1.02, 1.06) + 0.5)
+        power = min(max(math.log(before.exploitability / gap) / math.log(done / before.iterations), 1.8), 3.5)
+    factor = min(math.log(gap / target) / power, math.log(2))
+    return math.ceil(done * max(math.exp(factor), 1.06) + 0.5)
 
 
 def _finite(score: Score) -> Score:
