@@ -25,7 +25,7 @@ from l2r.poker.hand_loops import (
 )
 from l2r.poker.terminals import ADDS, READS, sum_reach, write_values
 from l2r.rule.update import MEMORY, SUMS, measure, steer, update
-from l2r.rule.weights import HIDDEN
+from l2r.rule.weights import HIDDEN, POKER_LEAST_MASS
 
 # The player learns by a classical rule or the learned one; or, against the average strategy, it best-responds. To
 # score, it does that and then follows its own average; without rake, the first player's own value gives the second's.
@@ -219,7 +219,8 @@ def ascend(layout: Any, average: Any, learning: Any, nodes: Any, spare: Any, sum
     if mode == LEARNED:
         biases, coefficients = at(learning.biases, HIDDEN * side.first_row), at(sums, SUMS * padded)
         memory = at(learning.memory, MEMORY * (side.first_dealt_row + padded * layout.deals[deal].number))
-        steer(at(learning.weights, 0), biases, sums, memory, coefficients, padded, iteration, rule[AVERAGE_MASS])
+        weights, mass = at(learning.weights, 0), rule[AVERAGE_MASS]
+        steer(weights, biases, sums, memory, coefficients, padded, iteration, mass, POKER_LEAST_MASS)
         for index in range(part.first_decision, part.stop_decision):
             decision = layout.decisions[index]
             if decision.player == me:

@@ -11,9 +11,9 @@ _TINY = 1e-30
 class ReferenceDecision:
     """One decision of one player, with all the hands that may be held there. Tables are [actions, hands]."""
 
-    def __init__(self, rule: LearnedRule, traits: Floats, hands: int) -> None:
+    def __init__(self, rule: LearnedRule, traits: Floats, hands: int, least_mass: float) -> None:
         """`traits` is [TRAITS, actions]."""
-        self.rule, self.biases = rule, rule.biases(traits)
+        self.rule, self.biases, self.least_mass = rule, rule.biases(traits), least_mass
         self.strategy = _normalized(np.tile(rule.first_weights(traits)[:, None], hands))
         self.regret = np.zeros_like(self.strategy)
         self.pace, self.drift, self.onward, self.fast, self.slow = np.zeros((5, traits.shape[1]))  # each [actions]
@@ -34,7 +34,9 @@ class ReferenceDecision:
         agrees = np.where((self.regret * instant).sum(0) > 0, 1, -1)
         keep = np.clip(1 - discount + 3 * output[3] / (t + 2), 0, 1.2) + agrees * output[4] / (2 * np.sqrt(t + 3))
         lead = self.regret.sum(0) * self.strategy - self.regret  # how far play has run ahead of the regrets
-        self.regret = np.maximum(keep * self.regret + step + output[5] * lead, 0)
+        least = self.least_mass * t * (gain * _grown(0.5 * output[1]) * (1 + lean) - 1).mean()
+        lacking = np.maximum(least - self.regret.sum(0), 0) * self.strategy
+        self.regret = np.maximum(keep * self.regret + step + output[5] * lead + lacking, 0)
 
         optimism = 2 * output[6] + side * output[7]
         self.strategy = _normalized(np.maximum(self.regret + optimism * step + output[8] * lead, 0))

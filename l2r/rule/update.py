@@ -35,9 +35,9 @@ from l2r.rule.weights import CLOCKS, HIDDEN, LAST_CLOCK, OUTPUTS, SIGNALS
 
 TINY = 1e-30  # weights that sum to less mean "play uniformly"
 LARGEST_REGRET = 1e15  # so that no weights make float32 overflow
-SUMS, COEFFICIENTS, MEMORY = 5, 9, 5  # the numbers of quantities for each row
+SUMS, COEFFICIENTS, MEMORY = 5, 10, 5  # the numbers of quantities for each row
 WEIGHT, STEP, DRIFT, ONWARD, SIZE = range(SUMS)
-RISE, FALL, LEAN, KEEP, PERSIST, CARRY, RISE_OPTIMISM, FALL_OPTIMISM, HOLD = range(COEFFICIENTS)
+RISE, FALL, LEAN, KEEP, PERSIST, CARRY, RISE_OPTIMISM, FALL_OPTIMISM, HOLD, LEAST = range(COEFFICIENTS)
 _RUNNING_SUMS = 3 * SUMS
 
 
@@ -120,10 +120,20 @@ def _grown(output: Any) -> Any:
 
 
 @routine
-def steer(weights: Any, biases: Any, sums: Any, memory: Any, coefficients: Any, padded: int, t: int, mass: Any) -> None:
+def steer(
+    weights: Any,
+    biases: Any,
+    sums: Any,
+    memory: Any,
+    coefficients: Any,
+    padded: int,
+    t: int,
+    mass: Any,
+    least_mass: float,
+) -> None:
     """The network, at iteration `t`. `mass` is what the average's weights would sum to if play always came here.
 
-    All are pointers: to `LearnedRule.vector`, to `LearnedRule.biases`, and to [SUMS], [MEMORY] and [COEFFICIENTS] rows.
+    The first five point to `LearnedRule.vector`, `LearnedRule.biases`, and [SUMS], [MEMORY] and [COEFFICIENTS] rows.
     """
     signal, hidden, output = on_stack(sums, SIGNALS), on_stack(sums, HIDDEN), on_stack(sums, OUTPUTS)
     second = at(weights, HIDDEN * SIGNALS)
@@ -166,16 +176,18 @@ def steer(weights: Any, biases: Any, sums: Any, memory: Any, coefficients: Any, 
 
         gain, skew, carry = _grown(load(output, 0)), _grown(0.5 * load(output, LANES)), load(output, 5 * LANES)
         optimism, optimism_skew = 2 * load(output, 6 * LANES), load(output, 7 * LANES)
+        lean = _grown(1.5 * load(output, 2 * LANES))
         steering = (
             gain * skew,
             gain / skew,
-            _grown(1.5 * load(output, 2 * LANES)) - 1,
+            lean - 1,
             smaller(larger(1 - discount + load(output, 3 * LANES) * (3 / (t + 2)), 0), 1.2) - carry,
             load(output, 4 * LANES) * fading,
             carry,
             optimism + optimism_skew,
             optimism - optimism_skew,
             load(output, 8 * LANES),
+            (gain * skew * lean - 1) * (least_mass * t),
         )
         for index in range(COEFFICIENTS):
             store(coefficients, index * padded + row, steering[index])
@@ -189,8 +201,12 @@ def steer(weights: Any, biases: Any, sums: Any, memory: Any, coefficients: Any, 
 @inline
 def _update(decision: Any, actions: int, coefficients: Any, padded: int) -> None:
     regret, play, _, action_values, value, _, width, stride = decision
+    least = like(regret, 0)  # one for all actions, or it would favour some
+    for action in range(actions):
+        least = least + like(regret, coefficients[LEAST * padded + action] / actions)
     for lane in range(0, width, LANES):
         mass, _, agreement = _totals(decision, actions, lane)
+        lacking = larger(least - mass, 0)
         turning, total = if_greater(agreement, 0, 1, -1), like(regret, 0)
         for action in range(actions):
             cell, c = action * width + lane, at(coefficients, action)
@@ -199,7 +215,7 @@ def _update(decision: Any, actions: int, coefficients: Any, padded: int) -> None
             gain = if_greater(instant, 0, c[RISE * padded], c[FALL * padded])
             step, played = instant * gain * (1 + c[LEAN * padded] * chance), mass * chance
             new = (c[KEEP * padded] + c[PERSIST * padded] * turning) * old + step + c[CARRY * padded] * played
-            new = smaller(larger(new, 0), LARGEST_REGRET)
+            new = smaller(larger(new + lacking * chance, 0), LARGEST_REGRET)
             store(regret, cell, new)
             optimism = if_greater(instant, 0, c[RISE_OPTIMISM * padded], c[FALL_OPTIMISM * padded])
             weight = larger(new + optimism * step + c[HOLD * padded] * (played - old), 0)

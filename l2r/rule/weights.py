@@ -16,6 +16,10 @@ SIGNALS = 9  # what the network reads of the play so far
 HIDDEN = 16
 OUTPUTS = 11
 LAST_CLOCK = 512  # past this iteration the network's clock stands still, so that it meets no input new to it
+# Where the opponent rarely comes, a hand's regrets are tiny, and one amplified step would overturn its strategy and set
+# off others. So their sum is kept above this, times the iteration, times how much more than DCFR+ a step is amplified.
+# The two kernels have their own units of value.
+POKER_LEAST_MASS, TREE_LEAST_MASS = 6e-6, 4e-5
 
 # The kernels read the first three, in this order.
 SHAPES = {

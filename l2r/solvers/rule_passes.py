@@ -8,6 +8,7 @@ from l2r.compiled import LANES
 from l2r.compiled.jit import inline, kernel, routine
 from l2r.compiled.vectors import absolute, at, if_greater, larger, like, load, store
 from l2r.rule.update import TINY, measure, normalize, steer, update
+from l2r.rule.weights import TREE_LEAST_MASS
 from l2r.solvers.rule_layout import ACTIONS, FIRST_CELL, FIRST_ROW, FIRST_SLOT, ROOT, WIDTH, Layout
 
 # A smaller regret counts as zero. Regret matching has no scale, so it would break a game's symmetries on that noise.
@@ -46,7 +47,8 @@ def iterate(layouts: Any, tables: Any, weights: Any, keep_average: Floats, mass:
             _observe(layout, own, keep_average[step])
             padded = own.sums.shape[1]
             biases, sums, memory = at(own.biases, 0), at(own.sums, 0), at(own.memory, 0)
-            steer(at(weights, 0), biases, sums, memory, at(own.coefficients, 0), padded, done + step + 1, mass[step])
+            coefficients, t = at(own.coefficients, 0), done + step + 1
+            steer(at(weights, 0), biases, sums, memory, coefficients, padded, t, mass[step], TREE_LEAST_MASS)
             for group in range(len(layout.groups)):
                 update(_decision(layout, own, group), at(own.coefficients, layout.groups[group, FIRST_ROW]), padded)
                 _realize(layout, own, group)
