@@ -1,12 +1,15 @@
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import l2r
+from l2r.api.solve import poker_algorithm
 from l2r.poker.sampling import SpotSize, random_spot
 from l2r.rule.weights import LearnedRule
+from l2r.tasks.compiled import timed_scores
 
 
 def iterations_to_a_thousandth(spots, algo):
@@ -22,9 +25,15 @@ def test_it_needs_under_half_the_iterations_of_dcfr_plus_and_of_its_untrained_se
         assert np.log2(iterations_to_a_thousandth(spots, other) / learned).mean() > 1
 
 
-def test_it_is_no_worse_than_dcfr_plus_long_after_its_training_horizon():
-    spot = l2r.river("KsTh7s4d2s", "all", "all", 200, 10_000)
-    assert l2r.solve(spot, "learned", 4096).exploitability < l2r.solve(spot, "dcfr+", 4096).exploitability
+def test_it_stays_ahead_of_dcfr_plus_long_after_its_training_horizon_even_with_no_safeguard():
+    """Without the floor on a hand's regrets, it falls far behind."""
+    rng = np.random.default_rng(0)
+    spots = [replace(random_spot(rng, 1, SpotSize(100, 60)), rake=0.0) for _ in range(8)]
+    learned, classical = (
+        np.log([timed_scores(spot, poker_algorithm(algo), [4096])[0] + 1e-7 for spot in spots])
+        for algo in ("learned", "dcfr+")
+    )
+    assert learned.mean() < classical.mean() - np.log(2)
 
 
 def test_it_is_the_default_and_solves_without_torch():
