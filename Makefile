@@ -15,7 +15,7 @@ test: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/pytest --quiet --numprocesses 2 --dist worksteal
 
-# numba does not notice a change to a function that a kernel in another file calls.
+# The kernels' cache does not notice a change to a constant in a file without compiled code.
 clean:
 	find l2r -name '*.nb[ci]' -delete
 

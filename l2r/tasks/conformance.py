@@ -10,6 +10,7 @@ from l2r.errors import InputError, require_count
 from l2r.minimizers.base import Minimizer, check_legal
 from l2r.minimizers.catalog import minimizer as named_minimizer
 from l2r.networks.base import Network, Observation
+from l2r.networks.table import POKER_SELF_PLAY
 from l2r.tasks.task import TRAINING, VALIDATION, Distribution, Task, draw, tasks_of
 from l2r.tasks.unroll import unroll
 from l2r.user_code import reporting
@@ -22,7 +23,11 @@ def check(subject: Distribution | Minimizer, *, actions: int = 3, features: int 
 
     A minimizer is tried on decisions of so many `actions`, with so many `features` of context.
     """
-    if isinstance(subject, Distribution):
+    if isinstance(subject, Distribution) and subject.task_kind.name == POKER_SELF_PLAY:
+        from l2r.tasks.compiled import checked_kind  # spots make no task
+
+        checked_kind(subject, type(subject).__name__)
+    elif isinstance(subject, Distribution):
         check_distribution(subject, type(subject).__name__)
     elif isinstance(subject, Minimizer) and not isinstance(subject, type):
         _check_minimizer(

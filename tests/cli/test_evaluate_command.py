@@ -15,9 +15,8 @@ import l2r
 from l2r.storage import shipped
 from l2r.tasks.task import TUNED
 from l2r.training import checkpoint, weights_file
-from l2r.training.config import Config, make_config, read_settings
+from l2r.training.config import Config, read_settings
 
-SHIPPED = shipped("checkpoints")
 SAMPLE = Path(__file__).parents[1] / "stored" / "version-1" / "run" / "best.safetensors"
 
 
@@ -58,14 +57,6 @@ def test_the_shipped_leduc_minimizer_meets_its_figure_and_solves_other_games():
     learned, classical = (l2r.solve("leduc_poker", algo, 32) for algo in ("leduc_selfplay-nprm", "dcfr+"))
     assert learned.exploitability < classical.exploitability / 3
     assert l2r.solve("kuhn_poker", "leduc_selfplay-nprm").value == pytest.approx(-1 / 18, abs=1e-3)
-
-
-@pytest.mark.parametrize("name", SHIPPED)
-def test_every_shipped_checkpoint_comes_from_its_committed_config(name):
-    dist, algo = name.split("-")
-    assert checkpoint.read_checkpoint(SHIPPED[name]).config == make_config(
-        read_settings(shipped("configs")[dist], algo), {"algo": algo}
-    )
 
 
 def test_a_bare_ckpt_evaluates_the_newest_run_and_writes_everything(cli):

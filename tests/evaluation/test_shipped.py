@@ -12,7 +12,7 @@ NAMES = [name for name in shipped("checkpoints") if not name.endswith("-rule")]
 FLAGS = {"rps_sampled-nprm": {"algo": "nprm", "network": "guided"}, "rps_sampled-recall": {"algo": "nprm"}}
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", shipped("checkpoints"))
 def test_it_comes_from_its_committed_config(name):
     recipe, algo = name.split("-")
     flags = FLAGS.get(name, {"algo": algo})

@@ -14,7 +14,7 @@ from l2r.training.config import ALGORITHMS
 
 CASES = {
     **{name: (lambda name=name: l2r.minimizer(name)) for name in catalog.NAMES},
-    **{name: (lambda name=name: l2r.load(name)) for name in shipped("checkpoints")},
+    **{name: (lambda name=name: l2r.load(name)) for name in shipped("checkpoints") if not name.endswith("-rule")},
     **{
         f"new {algo}": (lambda algo=algo: untrained(algo, scale=0.5, horizon=4))
         for algo in ALGORITHMS

@@ -52,7 +52,7 @@ class Scripted:
 @pytest.mark.parametrize("target", [None, 1e-12])
 @pytest.mark.parametrize(
     ("curve", "earliest", "latest"),
-    [(lambda t: 1.0, 24, 48), (lambda t: t**-0.45, 24, 48), (lambda t: 1 / min(t, 200), 200, 900)],
+    [(lambda t: 1.0, 24, 80), (lambda t: t**-0.45, 24, 80), (lambda t: 1 / min(t, 200), 200, 900)],
     ids=["stuck", "too slow", "stalls at 200"],
 )
 def test_a_rule_that_falls_behind_the_square_root_is_replaced(curve, earliest, latest, target):

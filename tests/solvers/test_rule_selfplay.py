@@ -62,7 +62,7 @@ def test_the_safeguard_converges_with_hostile_weights_where_the_rule_alone_does_
 
 def test_the_result_is_the_best_strategy_that_was_scored():
     game, rule = l2r.load_game("leduc(ranks=3)"), random_rule(1, 0.5)
-    solution = l2r.solve(game, rule, 19)
+    solution = l2r.solve(game, rule, 13)
     unwatched = exploitability_curves(game, rule.vector[None], [score.iterations for score in solution.history])[0]
     assert unwatched.min() < unwatched[-1]
     assert solution.ordinary_exploitability == pytest.approx(unwatched.min())

@@ -210,5 +210,5 @@ def test_the_linear_program_has_a_limit(monkeypatch):
 @pytest.mark.parametrize("options", [{"algo": "lp"}, {"algo": "rcfr"}, {"qre": 1}, {"l2": 1}, {"tremble": 0.1}])
 def test_river_spots_refuse_what_they_cannot_do(options):
     spot = l2r.river(board="KsTh7s4d2s", oop="AA", ip="QQ", pot=2, stack=10)
-    with pytest.raises(l2r.InputError, match="river spots"):
+    with pytest.raises(l2r.InputError, match="poker spots"):
         l2r.solve(spot, **options)

@@ -91,7 +91,7 @@ def test_any_matrices_or_trees_train_it_with_its_own_recipe(cli, dist):
     np.savetxt("game.csv", BIASED_RPS, delimiter=",")
     assert cli("train", "--dist", dist, "--network", "rule", *FLAGS, "--epochs", 2, "--out", "run").status == 0
     config = read_checkpoint(Path("run/latest.safetensors")).config
-    assert (config.algo, config.method, config.noise) == ("rule", "es", 0.02)
+    assert (config.algo, config.method, config.largest_difference) == ("rule", "es", 0.15)
     assert not np.array_equal(weights("run"), LearnedRule.untrained().vector)
 
 
@@ -107,7 +107,7 @@ def test_training_can_start_from_a_shipped_rule_of_the_same_kind(cli):
         ("tree_selfplay --method bptt", "--method es"),
         ("tree_selfplay --game games=;", "at least one game"),
         ("tree_selfplay --game games=kuhn", "kuhn_poker"),
-        ("postflop_selfplay --game rivers=0", "not all 0"),
+        ("postflop_selfplay --game rivers=0 turns=0 flops=0", "not all 0"),
         ("postflop_selfplay --game turns=many", "shares"),
         ("postflop_selfplay --game training_nodes=5", "training_nodes"),
         ("postflop_selfplay --algo noa", "rule"),
