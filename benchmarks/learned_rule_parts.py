@@ -41,8 +41,7 @@ def trained(held: tuple[str, ...], outputs: Any, epochs: int, out: Path) -> Lear
 
     budget = {"epochs": epochs, "decay_epochs": epochs, "validate_every": epochs}
     with patch.object(LearnedRule, "__post_init__", masked):  # so every perturbation is masked too
-        l2r.train("postflop_selfplay", game={"turns": 0, "flops": 0}, out=out, resume=True, **budget)
-        return l2r.load(out / "latest.safetensors").rule()
+        return l2r.train("postflop_selfplay", game={"turns": 0, "flops": 0}, out=out, resume=True, **budget).rule()
 
 
 def main(spots: int = 256, epochs: int = 1000, repeats: int = 3, folder: Path = Path("runs/rule_parts")) -> None:
