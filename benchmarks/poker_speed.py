@@ -3,7 +3,7 @@
 import os
 from functools import partial
 
-from measures import full_river, quickest
+from measures import full_river, quickest, ratio, unseen_spots
 from river_reference import ReferenceRiver
 
 import l2r
@@ -42,6 +42,15 @@ def growth() -> None:
             print(f"{board:<10} {size} |{speed} {one / classical:>14.2f} {one / two:>10.2f}", flush=True)
 
 
+def turns() -> None:
+    seconds = []
+    for spot in unseen_spots(16, streets=2):
+        solvers = [started(spot, "learned", cores) for cores in (1, 2)]
+        count = max(3, min(200, 3 * 10**7 // solvers[0].engine.plan.table_size))
+        seconds.append(quickest(*(partial(solver.advance, count) for solver in solvers), repeats=7))
+    print(f"16 unseen turns: {ratio(*zip(*seconds, strict=True))} times faster on two cores")
+
+
 def river() -> None:
     spot = full_river()
     solver, reference = started(spot, "dcfr+", 1), ReferenceRiver(spot, rule("dcfr+"))
@@ -60,4 +69,5 @@ def river() -> None:
 
 if __name__ == "__main__":
     river()
+    turns()
     growth()
