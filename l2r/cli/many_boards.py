@@ -54,12 +54,12 @@ def solve_boards(options: "Options", source: Path, out: Path, river_only: bool) 
     if left:
         state_memory(at_once * largest, scenario.tree, f", for {at_once} boards at a time" * (at_once > 1))
 
+    def done() -> int:
+        return sum(board in table for board in lines)
+
     adding = threading.Lock()
     try:
         with progress_bar("boards", len(lines)) as show:
-
-            def done() -> int:
-                return sum(board in table for board in lines)
 
             def solve_one(board: Board, check: Callable[..., None]) -> None:
                 solution = solve(scenario.on(board), algo, *budget, progress=check)
@@ -71,8 +71,7 @@ def solve_boards(options: "Options", source: Path, out: Path, river_only: bool) 
             _spread(solve_one, left, at_once)
     except KeyboardInterrupt:
         table.write()
-        kept = sum(board in table for board in lines)
-        print(f"interrupted after {kept:,} of {len(lines):,} boards; the same command goes on", file=sys.stderr)
+        print(f"interrupted after {done():,} of {len(lines):,} boards; the same command goes on", file=sys.stderr)
         sys.exit(INTERRUPTED)
     finally:
         table.write()

@@ -60,11 +60,9 @@ def spot_budget(tree: "BettingTree", iterations: int | None, target: str | None)
 def checked_memory(spot: "Spot", algorithm: Any) -> int:
     """The bytes that a solve needs. It refuses what the solver would, so that no refusal follows `state_memory`."""
     from l2r.poker.memory import require_bytes
-    from l2r.poker.selfplay import require_compiled
-    from l2r.poker.solver import memory_needed
+    from l2r.poker.solver import memory_needed, require_playable
 
-    if spot.tree.streets > 1:
-        require_compiled(algorithm, "on turns and flops")
+    require_playable(spot, algorithm)
     return require_bytes(memory_needed(spot, algorithm))
 
 

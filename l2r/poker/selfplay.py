@@ -1,6 +1,5 @@
 """Self-play on a whole spot, by each kind of algorithm. All three are solvers for `l2r.solvers.solution.run`."""
 
-import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from l2r.errors import InputError
 from l2r.minimizers.classical import FLOOR, KEEP_AVERAGE, NO_FLOOR, RULES, Rule
 from l2r.poker.engine import Engine
 from l2r.poker.memory import MOST_COPIED
-from l2r.rule.safeguard import MOST_CARRIED
+from l2r.rule.safeguard import most_carried
 from l2r.rule.weights import LearnedRule
 from l2r.solvers.plugged import plug
 
@@ -64,7 +63,7 @@ class LearnedSolver(SpotSolver):
         """DCFR+ goes on from a good average strategy. After a poor one the regrets are not to be trusted either."""
         self._successor = ClassicalSolver(self.engine, RULES["dcfr+"], planned=1)
         if sum(self.gains) / 2 <= _GOOD_START * self.engine.spot.tree.pot / self.done:
-            self.engine.start_from_average(MOST_CARRIED * math.sqrt(self.done))
+            self.engine.start_from_average(most_carried(self.done))
             self._successor.done = self.done
         else:
             self.engine.start()

@@ -14,7 +14,7 @@ from l2r.poker.memory import bytes_needed, require_bytes
 from l2r.poker.selfplay import ClassicalSolver, LearnedSolver, PluggedSolver, SpotSolver, is_compiled, require_compiled
 from l2r.poker.solution import TOLERANCE, PokerSolution
 from l2r.poker.spot import Spot
-from l2r.rule.safeguard import MOST_CARRIED, Safeguarded
+from l2r.rule.safeguard import Safeguarded, most_carried
 from l2r.rule.weights import LearnedRule
 from l2r.solvers.parallel import cores
 from l2r.solvers.solution import Interrupted, Score, check_budget, held_interrupts, run
@@ -45,7 +45,7 @@ def solve_spot(
         solver.done = earlier[-1].iterations if earlier else 0
         solver.engine.load(start.engine, keep_negative=isinstance(algorithm, Rule))
         if isinstance(algorithm, Rule) and start.algo not in NAMES:  # another kind's regrets would mislead it for long
-            solver.engine.start_from_average(MOST_CARRIED * solver.done**0.5)
+            solver.engine.start_from_average(most_carried(solver.done))
     watched = Safeguarded(solver) if isinstance(solver, LearnedSolver) else None
     with held_interrupts() as interrupted:
         history = run(watched or solver, iterations, target, progress, earlier, interrupted)
@@ -69,8 +69,7 @@ def solve_spot(
 
 def spot_solver(spot: Spot, algorithm: "Algorithm", planned: int, merge_suits: bool = True) -> SpotSolver:
     """With no safeguard. Its kernels are loaded, so that a clock sees only solving."""
-    if spot.tree.streets > 1:
-        require_compiled(algorithm, "on turns and flops")
+    require_playable(spot, algorithm)
     plan, learned = Plan(spot, merge_suits), isinstance(algorithm, LearnedRule)
     require_bytes(bytes_needed(plan, learned, plan.threads(cores())))
     engine = Engine(plan, learned, cores())
@@ -81,6 +80,11 @@ def spot_solver(spot: Spot, algorithm: "Algorithm", planned: int, merge_suits: b
         engine.start()
         return ClassicalSolver(engine, algorithm, planned)
     return PluggedSolver(engine, algorithm)
+
+
+def require_playable(spot: Spot, algorithm: "Algorithm") -> None:
+    if spot.tree.streets > 1:
+        require_compiled(algorithm, "on turns and flops")
 
 
 def memory_needed(spot: Spot, algorithm: Any) -> int:

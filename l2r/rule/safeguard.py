@@ -9,7 +9,11 @@ from math import sqrt
 from typing import Any, Protocol
 
 GRACE = 8  # the scores of earlier iterations say little, and nothing is measured against them
-MOST_CARRIED = 0.1  # times √t, in pots or their like: the regret that one decision may carry into DCFR+
+
+
+def most_carried(iterations: int) -> float:
+    """The regret that one decision may carry into a classical rule, in pots or their like."""
+    return 0.1 * sqrt(iterations)
 
 
 class Steered(Protocol):

@@ -1,6 +1,5 @@
 """Self-play on a tree game with the compiled learned rule."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -9,7 +8,7 @@ import numpy as np
 from l2r.arrays import Floats
 from l2r.games.sequence import Game
 from l2r.games.spaces import Spaces, spaces
-from l2r.rule.safeguard import MOST_CARRIED, Safeguarded
+from l2r.rule.safeguard import Safeguarded, most_carried
 from l2r.rule.update import COEFFICIENTS, MEMORY, SUMS
 from l2r.rule.weights import LearnedRule
 from l2r.solvers import rule_passes, scores
@@ -43,7 +42,7 @@ class RuleSelfPlay:
         for treeplex, layout, tables, average in zip(
             self.game.players, self.layouts, self.tables, self.strategies(), strict=True
         ):
-            mass = np.fmin(treeplex.totals(tables.regret[layout.cell]), MOST_CARRIED * math.sqrt(self.done))
+            mass = np.fmin(treeplex.totals(tables.regret[layout.cell]), most_carried(self.done))
             for table in (tables.regret, tables.play, tables.memory, tables.biases):
                 table[:] = 0
             tables.regret[layout.cell[1:]], tables.play[layout.cell] = mass[treeplex.owner] * average[1:], average
